@@ -1,0 +1,50 @@
+// Finds the Chromium that tests and benchmarks drive, and the flags that give it a WebGPU adapter.
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome.exe'];
+const QUIET = ['--disable-background-networking', '--disable-quic', '--enable-unsafe-webgpu'];
+const SOFTWARE_ADAPTER = [
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+  '--use-webgpu-adapter=swiftshader',
+  '--use-angle=swiftshader',
+];
+
+export function findOnPath(names) {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+function findChromium() {
+  const chosen = process.env.CHROMIUM_PATH;
+  if (chosen && !existsSync(chosen)) throw new Error(`CHROMIUM_PATH is ${chosen}, which does not exist.`);
+  return chosen || findOnPath(NAMES) || [chromium.executablePath()].find(existsSync);
+}
+
+/** The path of a Chromium: CHROMIUM_PATH, else one on PATH, else one that is installed now. */
+export function ensureChromium() {
+  const found = findChromium();
+  if (found) return found;
+  const run = (command, ...args) =>
+    execFileSync(command, args, { stdio: 'inherit', shell: process.platform === 'win32' });
+  console.log('No Chromium found (set CHROMIUM_PATH to use your own); installing one.');
+  if (process.getuid?.() === 0 && findOnPath(['apt-get'])) {
+    run('apt-get', 'update', '-qq');
+    run('apt-get', 'install', '-y', '-qq', 'chromium');
+  } else {
+    run('npx', 'playwright', 'install', 'chromium');
+  }
+  return findChromium();
+}
+
+/** Tests force the software adapter, so that they behave alike on every machine; benchmarks must not. */
+export function launchOptions({ softwareAdapter = true } = {}) {
+  return { executablePath: ensureChromium(), args: softwareAdapter ? [...QUIET, ...SOFTWARE_ADAPTER] : QUIET };
+}
+
+export function launchChromium(options) {
+  return chromium.launch(launchOptions(options));
+}

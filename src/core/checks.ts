@@ -1,0 +1,51 @@
+import { CytotileError } from './errors.js';
+
+/** A value as an error message shows it. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  if (Array.isArray(value))
+    return value.length > 8 ? `a list of ${value.length}` : `[${value.map(describe).join(', ')}]`;
+  return typeof value === 'object' && value !== null ? `an object (${value.constructor?.name})` : String(value);
+}
+
+export function invalidArgument(name: string, value: unknown, expected: string): CytotileError {
+  return new CytotileError('invalid-argument', `${name} is ${describe(value)}; it must be ${expected}.`);
+}
+
+function describeRange(min: number, max: number): string {
+  if (max < Infinity) return ` from ${min} to ${max}`;
+  return min > -Infinity ? ` of at least ${min}` : '';
+}
+
+export function checkNumber(name: string, value: number, min = -Infinity, max = Infinity): number {
+  if (Number.isFinite(value) && value >= min && value <= max) return value;
+  throw invalidArgument(name, value, `a finite number${describeRange(min, max)}`);
+}
+
+export function checkInteger(name: string, value: number, min = -Infinity, max = Infinity): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw invalidArgument(name, value, `an integer${describeRange(min, max)}`);
+}
+
+export function checkPositive(name: string, value: number): number {
+  if (Number.isFinite(value) && value > 0) return value;
+  throw invalidArgument(name, value, 'a finite number above 0');
+}
+
+/** For bounds, where Infinity means "none". */
+export function checkBound(name: string, value: number): number {
+  return value === Infinity ? value : checkNumber(name, value, 0);
+}
+
+export function checkChoice<T>(name: string, value: T, choices: readonly T[]): T {
+  if (choices.includes(value)) return value;
+  throw invalidArgument(name, value, `one of ${choices.map(describe).join(', ')}`);
+}
+
+/** A list of finite numbers, of `length` entries if that is given. */
+export function checkNumbers(name: string, values: ArrayLike<number>, length?: number): number[] {
+  if (typeof values !== 'object' || !Number.isInteger(values?.length) || values.length !== (length ?? values.length)) {
+    throw invalidArgument(name, values, `a list of ${length === undefined ? '' : `${length} `}numbers`);
+  }
+  return Array.from(values, (value, i) => checkNumber(`${name}[${i}]`, value));
+}

@@ -1,0 +1,37 @@
+type NumberArray = Float64Array | Uint32Array | Int32Array;
+
+/** A typed array to append to, for results whose length is not known in advance. */
+export class GrowingArray<T extends NumberArray> {
+  data: T;
+  length = 0;
+  private readonly ArrayType: new (length: number) => T;
+
+  constructor(ArrayType: new (length: number) => T, capacity = 64) {
+    this.ArrayType = ArrayType;
+    this.data = new ArrayType(capacity);
+  }
+
+  /** Makes room for `count` more values and returns the array to write them to. */
+  reserve(count: number): T {
+    if (this.length + count > this.data.length) {
+      const larger = new this.ArrayType(Math.max(this.length + count, Math.ceil(1.5 * this.data.length)));
+      larger.set(this.view());
+      this.data = larger;
+    }
+    return this.data;
+  }
+
+  push(value: number): void {
+    this.reserve(1)[this.length++] = value;
+  }
+
+  append(values: ArrayLike<number>): void {
+    this.reserve(values.length).set(values, this.length);
+    this.length += values.length;
+  }
+
+  /** The values so far, not copied. */
+  view(): T {
+    return this.data.subarray(0, this.length) as T;
+  }
+}

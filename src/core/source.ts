@@ -1,0 +1,59 @@
+import type { DType, PixelArray, Rect, Size } from './pixels.js';
+
+export interface Level extends Size {
+  /** Pixels of level 0 to one pixel of this level. If absent, it follows from the sizes. */
+  downsample?: number;
+}
+
+/** A window of one level, in that level's pixels. It always lies inside the level. */
+export interface TileRequest extends Rect {
+  level: number;
+  /** The channels wanted, ascending. A source may ignore this and give all. */
+  channels?: readonly number[];
+  signal?: AbortSignal;
+}
+
+/** Planar pixels of the requested size, in an array that now belongs to the caller. */
+export interface Tile extends Size {
+  data: PixelArray;
+  channels?: number;
+}
+
+/** Micrometres a pixel. */
+export interface PixelSize {
+  x: number;
+  y: number;
+}
+
+/** Plain data from which a worker opens the same source again. */
+export interface SourceRecipe {
+  kind: 'file' | 'synthetic';
+  /** The same for copies of one recipe, so that a worker opens each source once. */
+  key: string;
+  args: unknown;
+}
+
+/** An image of any size that is read a window at a time: a file, a viewer's loader, or a computed layer. */
+export interface TileSource {
+  /** Full resolution first. */
+  readonly levels: readonly Level[];
+  readonly channels: number;
+  readonly dtype: DType;
+  readonly channelNames?: readonly string[];
+  /** Of level 0. */
+  readonly pixelSize?: PixelSize;
+  /** The size of the stored chunks; windows aligned to it are the cheapest. */
+  readonly tileSize?: Size;
+  /** Present if workers can read this source by themselves. */
+  readonly recipe?: SourceRecipe;
+  read(request: TileRequest): Promise<Tile>;
+}
+
+export function downsampleOf({ levels }: Pick<TileSource, 'levels'>, level: number): number {
+  const { width, height, downsample } = levels[level];
+  if (downsample) return downsample;
+  const [full, reduced] = width >= height ? [levels[0].width, width] : [levels[0].height, height];
+  // Pyramids round their sizes, so a whole factor that fits to a pixel is the true one.
+  const fits = (factor: number): boolean => Math.abs(full / factor - reduced) < 1;
+  return [2 ** Math.round(Math.log2(full / reduced)), Math.round(full / reduced)].find(fits) ?? full / reduced;
+}
