@@ -1,0 +1,34 @@
+import { explainFailure, writeFailed, type Target } from './target.js';
+
+/** A file's stream is written from its start, and can be patched; any other takes bytes only in order. */
+export function openStream(stream: WritableStream, name = 'the stream'): Target {
+  if (stream.locked) throw writeFailed(name, 'it is locked to another writer. Release that writer first');
+  const writer = stream.getWriter();
+  const ending = {
+    commit: (): Promise<void> => writer.close(),
+    abort: (): Promise<void> => writer.abort(writeFailed(name, 'the work stopped before the file was complete')),
+  };
+  // A plain stream may keep the chunk that it is given, so it gets a copy.
+  if (!('seek' in stream)) return { name, append: (bytes) => writer.write(new Uint8Array(bytes)), ...ending };
+
+  const patch = (position: number, data: Uint8Array): Promise<void> => writer.write({ type: 'write', position, data });
+  let end = 0;
+  const append = async (bytes: Uint8Array): Promise<void> => {
+    await patch(end, bytes);
+    end += bytes.length;
+  };
+  return { name, append, patch, ...ending };
+}
+
+/** The browser writes to a swap file, and replaces the file only when the stream is closed. */
+export async function openHandle(handle: FileSystemFileHandle): Promise<Target> {
+  const name = `"${handle.name}"`;
+  if (typeof handle.createWritable !== 'function') {
+    throw writeFailed(name, 'this browser cannot stream to files. Write to a MemorySink and download its blob');
+  }
+  try {
+    return openStream(await handle.createWritable(), name);
+  } catch (error) {
+    throw explainFailure(name, error);
+  }
+}
