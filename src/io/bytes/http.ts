@@ -1,0 +1,128 @@
+import { CytotileError, messageOf, throwIfAborted } from '../../core/errors.js';
+
+/** The most that is downloaded in one piece, which is how a server without range requests gives a file. */
+export const MAX_DOWNLOAD = 2 ** 30;
+
+const RETRY_DELAYS_MS = [50, 250, 1000];
+const LONGEST_RETRY_AFTER_MS = 10_000;
+const STALL_MS = 30_000;
+
+export interface Reply {
+  status: number;
+  headers: Headers;
+  /** Empty unless the status is a success. */
+  body: Uint8Array<ArrayBuffer>[];
+  length: number;
+}
+
+export interface HttpOptions {
+  method?: 'GET' | 'HEAD';
+  /** The value of the Range header. */
+  range?: string;
+  signal?: AbortSignal;
+}
+
+/** A URL for messages, without the password or query, which may hold a token. */
+export function showUrl(url: URL): string {
+  return url.protocol.startsWith('http') ? url.origin + url.pathname : `a ${url.protocol} URL`;
+}
+
+export function statusError(url: URL, status: number): CytotileError {
+  const hint = status === 404 ? ' (no such file)' : status === 401 || status === 403 ? ' (access is denied)' : '';
+  return new CytotileError('read-failed', `Could not read ${showUrl(url)}: the server answered ${status}${hint}.`);
+}
+
+export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
+  if (pieces.length === 1) return pieces[0];
+  const joined = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  let offset = 0;
+  for (const piece of pieces) {
+    joined.set(piece, offset);
+    offset += piece.length;
+  }
+  return joined;
+}
+
+/** One request with its whole body. Dropped or stalled connections, 408, 429 and 5xx are tried again. */
+export async function request(url: URL, options: HttpOptions = {}): Promise<Reply> {
+  for (let attempt = 0; ; attempt++) {
+    throwIfAborted(options.signal);
+    let cause: unknown;
+    let reason: string;
+    let delay = RETRY_DELAYS_MS[attempt];
+    try {
+      const reply = await requestOnce(url, options);
+      const { status } = reply;
+      if (status !== 408 && status !== 429 && (status < 500 || status === 501)) return reply;
+      reason = `the server answered ${status}.`;
+      delay = Math.max(delay, Math.min(LONGEST_RETRY_AFTER_MS, 1000 * Number(reply.headers.get('retry-after')) || 0));
+    } catch (error) {
+      throwIfAborted(options.signal);
+      if (error instanceof CytotileError) throw error;
+      cause = error;
+      reason = `${messageOf((error as Error).cause ?? error)}. Check the address, the network and the server's CORS headers.`;
+    }
+    if (attempt === RETRY_DELAYS_MS.length) {
+      throw new CytotileError('read-failed', `Could not read ${showUrl(url)} in ${attempt + 1} tries: ${reason}`, {
+        cause,
+      });
+    }
+    await pause(delay, options.signal);
+  }
+}
+
+async function requestOnce(url: URL, { method, range, signal }: HttpOptions): Promise<Reply> {
+  const controller = new AbortController();
+  const cancel = (): void => controller.abort();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const watch = (): void => {
+    clearTimeout(timer);
+    timer = setTimeout(() => controller.abort(new Error(`the server sent nothing for ${STALL_MS / 1000} s`)), STALL_MS);
+  };
+  signal?.addEventListener('abort', cancel);
+  try {
+    watch();
+    const response = await fetch(url, {
+      method,
+      headers: range ? { Range: range } : {},
+      // Chromium's cache lets only one request for a URL through at a time.
+      cache: range ? 'no-store' : 'default',
+      signal: controller.signal,
+    });
+    const reply: Reply = { status: response.status, headers: response.headers, body: [], length: 0 };
+    if (!response.ok) await response.body?.cancel();
+    const reader = response.ok && method !== 'HEAD' ? response.body?.getReader() : undefined;
+    const declared = Number(response.headers.get('content-length'));
+    while (reader) {
+      if (Math.max(declared, reply.length) > MAX_DOWNLOAD) {
+        await reader.cancel();
+        throw new CytotileError(
+          'limit-exceeded',
+          `${showUrl(url)} comes in one piece of over ${MAX_DOWNLOAD / 2 ** 20} MiB. ` +
+            'Turn on range requests on the server, or download the file and open the copy.',
+        );
+      }
+      watch();
+      const { done, value } = await reader.read();
+      if (done) break;
+      reply.body.push(value);
+      reply.length += value.length;
+    }
+    return reply;
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', cancel);
+  }
+}
+
+function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', finish);
+      resolve();
+    };
+    const timer = setTimeout(finish, milliseconds);
+    signal?.addEventListener('abort', finish);
+  });
+}
