@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vite';
 import { assemblyScript } from './scripts/wasm-plugin.mjs';
+import { wgsl } from './scripts/wgsl-plugin.mjs';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -14,8 +15,8 @@ export const ENTRY_POINTS: Record<string, string> = {
 
 /** Serves the source as it stands; the demo, the tests and the benchmarks import it by the package's names. */
 export default defineConfig({
-  plugins: [assemblyScript()],
-  worker: { format: 'es', plugins: () => [assemblyScript()] },
+  plugins: [wgsl(), assemblyScript()],
+  worker: { format: 'es', plugins: () => [wgsl(), assemblyScript()] },
   resolve: {
     alias: Object.entries(ENTRY_POINTS).map(([name, replacement]) => ({ find: new RegExp(`^${name}$`), replacement })),
   },

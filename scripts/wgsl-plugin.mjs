@@ -1,0 +1,24 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const SHADERS = join(import.meta.dirname, '../shaders');
+
+/** Turns `import kernel from './file.wgsl'` into its text, without comments, after the files that it `#include`s. */
+export function wgsl() {
+  return {
+    name: 'wgsl',
+    enforce: 'pre',
+    load(id) {
+      if (!id.endsWith('.wgsl')) return null;
+      this.addWatchFile(id);
+      const includes = [];
+      const text = readFileSync(id, 'utf8')
+        .replace(/\/\/.*/g, '')
+        .replace(/^#include (\S+)/gm, (_, path) => (includes.push(join(SHADERS, path)), ''))
+        .replace(/\s*\n\s*/g, '\n');
+      const imports = includes.map((path, i) => `import part${i} from ${JSON.stringify(path)};\n`);
+      const parts = [...includes.map((_, i) => `part${i}`), JSON.stringify(text)];
+      return `${imports.join('')}export default ${parts.join(' + ')};`;
+    },
+  };
+}

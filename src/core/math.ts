@@ -1,0 +1,48 @@
+export function clamp(value: number, min: number, max: number): number {
+  return Math.min(Math.max(value, min), max);
+}
+
+export function roundHalfToEven(value: number): number {
+  const rounded = Math.round(value);
+  // Adding 0 turns −0 into 0.
+  return (rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded) + 0;
+}
+
+/** 0, 1, … count − 1. */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, i) => i);
+}
+
+/** The index that `i` stands for when an axis of `size` is mirrored with its edges repeated (c b a | a b c). */
+export function reflect(i: number, size: number): number {
+  const folded = (i < 0 ? -1 - i : i) % (2 * size);
+  return folded < size ? folded : 2 * size - 1 - folded;
+}
+
+/** The largest whole squared distance that is within `radius`. */
+export function squaredRadius(radius: number): number {
+  return Math.min(Math.floor(radius * radius), 2 ** 31 - 1);
+}
+
+/** How many of the ascending `values` are at most `value`. */
+export function countAtMost(values: ArrayLike<number>, value: number): number {
+  let low = 0;
+  let high = values.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The position of the lowest set bit. */
+export function lowestBit(word: number): number {
+  return 31 - Math.clz32(word & -word);
+}
+
+export function countBits(word: number): number {
+  word -= (word >>> 1) & 0x55555555;
+  word = (word & 0x33333333) + ((word >>> 2) & 0x33333333);
+  return Math.imul((word + (word >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}

@@ -1,0 +1,59 @@
+import { CytotileError, messageOf } from '../core/errors.js';
+
+const FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
+
+/** Turns WebGPU's silent, late errors into rejections. */
+export class Faults {
+  /** How many there have been. A call fails if this rose while it ran. */
+  count = 0;
+  lost: CytotileError | null = null;
+  private latest: CytotileError | null = null;
+  private pending: Promise<unknown> = Promise.resolve();
+  private readonly device: GPUDevice;
+  private readonly onFault: () => void;
+
+  constructor(device: GPUDevice, onFault: () => void) {
+    this.device = device;
+    this.onFault = onFault;
+    void device.lost.then(({ message }) => this.lose(message));
+  }
+
+  /** Scopes form one stack per device, which a viewer may share, so they never stay open across an await. */
+  watch<T>(calls: () => T): T {
+    for (const filter of FILTERS) this.device.pushErrorScope(filter);
+    try {
+      return calls();
+    } finally {
+      const checks = FILTERS.toReversed().map((filter) =>
+        this.device.popErrorScope().then(
+          (error) => error && this.record(filter, error),
+          (error) => this.lose(messageOf(error)),
+        ),
+      );
+      this.pending = Promise.all([this.pending, ...checks]).then(() => {});
+    }
+  }
+
+  /** Waits for the verdict on all calls so far, though not for the work that they started. */
+  async check(countAtStart: number): Promise<void> {
+    await this.pending;
+    if (this.lost) throw this.lost;
+    if (this.count > countAtStart) throw this.latest;
+  }
+
+  lose(cause: string): CytotileError {
+    const message = `The GPU device was lost (${cause || 'no reason given'}). Create a new context and run again.`;
+    return (this.lost ??= new CytotileError('device-lost', message));
+  }
+
+  private record(filter: GPUErrorFilter, { message }: GPUError): void {
+    this.count++;
+    this.onFault();
+    // A buffer that could not be made is invalid in every later call; the first error is the one to tell.
+    if (this.latest?.code === 'out-of-memory' && /invalid/i.test(message)) return;
+    this.latest =
+      filter === 'out-of-memory'
+        ? new CytotileError('out-of-memory', `The GPU is out of memory. Dispose results or use tiles. ${message}`)
+        : new CytotileError('gpu-validation', `WebGPU refused a call: ${message}`);
+  }
+}

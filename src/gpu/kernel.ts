@@ -1,0 +1,79 @@
+import { wgsl } from 'wgsl-preprocessor/wgsl-preprocessor.js';
+import { accessors, type Access } from './accessors.js';
+import { isSplit, type GpuArray } from './array.js';
+
+export const GROUP_SIZE = 64;
+
+/** By name: arrays for `#read`, `#write` and `#atomic`, numbers for `#param`, and booleans for `#if ${NAME}`. */
+export type KernelArguments = Record<string, GpuArray | number | boolean | undefined>;
+
+export interface Kernel {
+  pipeline: GPUComputePipeline;
+  layout: GPUBindGroupLayout;
+  arrays: string[];
+  /** In the order of the uniform buffer, after the two thread counts. */
+  params: { name: string; isFloat: boolean }[];
+  entry: keyof typeof ENTRIES;
+}
+
+/** A kernel defines one of these functions; its `main` is added to it. */
+const ENTRIES = {
+  run_xy: 'let x = group.x * GROUP_SIZE + lane; if (x < p.threads) { run_xy(x, group.y); }',
+  run_group: 'let i = group.y * groups.x + group.x; if (i < p.threads) { run_group(i, lane); }',
+  run: 'let i = (group.y * groups.x + group.x) * GROUP_SIZE + lane; if (i < p.threads) { run(i); }',
+};
+
+/** Differs between two sets of arguments exactly when they need different pipelines. */
+export function variantOf(args: KernelArguments): string {
+  let variant = '';
+  for (const name in args) {
+    const value = args[name];
+    if (value === true) variant += `${name} `;
+    else if (typeof value === 'object') variant += `${name}:${value.dtype}:${isSplit(value)} `;
+  }
+  return variant;
+}
+
+function applyConditions(source: string, args: KernelArguments): string {
+  const pieces = source.split(/\$\{(\w+)\}/);
+  const text = pieces.filter((_, i) => i % 2 === 0);
+  return wgsl(text, ...pieces.filter((_, i) => i % 2 === 1).map((name) => args[name]));
+}
+
+export function compileKernel(device: GPUDevice, source: string, args: KernelArguments): Kernel {
+  const arrays: string[] = [];
+  const fields: string[] = [];
+  const entries: GPUBindGroupLayoutEntry[] = [];
+  const bind = (type: GPUBufferBindingType): number =>
+    entries.push({ binding: entries.length, visibility: GPUShaderStage.COMPUTE, buffer: { type } });
+  bind('uniform');
+
+  const declareArray = (name: string, access: Access): string => {
+    const array = args[name] as GpuArray;
+    const code = accessors(name, access, array, entries.length);
+    for (let half = isSplit(array) ? 2 : 1; half > 0; half--) bind(access === 'read' ? 'read-only-storage' : 'storage');
+    arrays.push(name);
+    return code;
+  };
+  const body = applyConditions(source, args).replace(/#(read|write|atomic|param) (.*)/g, (_, kind, list: string) => {
+    const items = list.split(',').map((item) => item.trim());
+    if (kind !== 'param') return items.map((name) => declareArray(name, kind)).join('');
+    fields.push(...items.filter((item) => !fields.includes(item)));
+    return '';
+  });
+  const entry = /fn (run\w*)\(/.exec(body)?.[1] as Kernel['entry'];
+  const code = `${body}
+const GROUP_SIZE = ${GROUP_SIZE}u;
+struct Params { threads: u32, rows: u32, ${fields.join(', ')} }
+@group(0) @binding(0) var<uniform> p: Params;
+@compute @workgroup_size(GROUP_SIZE) fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u,
+  @builtin(local_invocation_index) lane: u32) { ${ENTRIES[entry]} }`;
+
+  const layout = device.createBindGroupLayout({ entries });
+  const pipeline = device.createComputePipeline({
+    layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+    compute: { module: device.createShaderModule({ code }) },
+  });
+  const params = fields.map((field) => ({ name: field.split(':')[0], isFloat: field.endsWith('f32') }));
+  return { pipeline, layout, arrays, params, entry };
+}

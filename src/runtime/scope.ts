@@ -1,0 +1,43 @@
+import { checkContext, Context } from './context.js';
+import { Raster } from './raster.js';
+
+/** Deep enough for a list of results that each hold images, and shallow enough not to crawl through GeoJSON. */
+const SEARCH_DEPTH = 3;
+
+function handOver(value: unknown, from: Set<Raster>, to: Set<Raster> | null, depth: number): void {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || from.size === 0) return;
+  if (value instanceof Raster) {
+    if (from.delete(value)) to?.add(value);
+  } else if (depth > 0) {
+    for (const child of Array.isArray(value) ? value : Object.values(value)) handOver(child, from, to, depth - 1);
+  }
+}
+
+/** Runs `body` in `inner`, then disposes what it made, except for the images in its result, which go to `outer`. */
+export async function runScoped<C extends Context, T>(
+  outer: Context,
+  inner: C,
+  body: (ctx: C) => Promise<T>,
+): Promise<T> {
+  const owned = (inner.owned = new Set<Raster>());
+  try {
+    const result = await body(inner);
+    handOver(result, owned, outer.owned, SEARCH_DEPTH);
+    return result;
+  } finally {
+    inner.owned = null;
+    for (const raster of owned) raster.dispose();
+  }
+}
+
+/**
+ * Disposes at once all results that are made with the context given to `body`, also if it throws. Images that `body`
+ * returns, by themselves or in arrays or objects up to three deep, live on.
+ *
+ * @example
+ * const cells = await scope(ctx, async (ctx) => measure(ctx, await rasterize(ctx, nuclei, size), image));
+ */
+export async function scope<T>(ctx: Context, body: (ctx: Context) => T | Promise<T>): Promise<T> {
+  checkContext(ctx);
+  return runScoped(ctx, new Context(ctx), async (inner) => body(inner));
+}
