@@ -1,0 +1,67 @@
+import type { Geometry } from 'geojson';
+import { describe } from '../../core/checks.js';
+import { CytotileError } from '../../core/errors.js';
+import { classOf } from '../../core/polygons.js';
+import { JsonItems } from '../text/json-items.js';
+import type { TextFile } from '../text/open-text.js';
+import type { ObjectCollector } from './collector.js';
+import { isRecord, measurementsOf } from './measurements.js';
+import type { ObjectFormat } from './types.js';
+
+function countMeasurements(stored: unknown): number {
+  if (Array.isArray(stored)) return stored.length;
+  return isRecord(stored) ? Object.keys(stored).length : 0;
+}
+
+function addFeature(feature: Record<string, unknown>, objects: ObjectCollector, place: string): void {
+  const properties = isRecord(feature.properties) ? feature.properties : null;
+  const children = properties?.childObjects;
+  if (properties) {
+    const { details, options } = objects;
+    details.measurementCount = (details.measurementCount ?? 0) + countMeasurements(properties.measurements);
+    const measurements = options.keepProperties !== false && measurementsOf(properties.measurements);
+    if (measurements) properties.measurements = measurements;
+    if (Array.isArray(children)) delete properties.childObjects;
+  }
+  objects.add({
+    geometry: feature.geometry as Geometry | null,
+    nucleus: feature.nucleusGeometry as Geometry | undefined,
+    id: feature.id ?? properties?.id ?? properties?.cell_id,
+    class: classOf(properties),
+    properties,
+    place,
+  });
+  if (Array.isArray(children)) for (const child of children) addItem(child, objects, place);
+}
+
+function addItem(item: unknown, objects: ObjectCollector, place: string): void {
+  if (isRecord(item)) {
+    if ('geometry' in item || item.type === 'Feature') return addFeature(item, objects, place);
+    if (Array.isArray(item.features)) return item.features.forEach((member) => addItem(member, objects, place));
+    if ('coordinates' in item || 'geometries' in item) {
+      return objects.add({ geometry: item as unknown as Geometry, place });
+    }
+  }
+  const found = isRecord(item) ? `has the keys ${describe(Object.keys(item).slice(0, 8))}` : `is ${describe(item)}`;
+  throw new CytotileError(
+    'unsupported-format',
+    `${objects.name} is JSON but not GeoJSON: ${place} ${found}; it needs "features", "geometry" or "coordinates".`,
+  );
+}
+
+export async function readGeoJson(text: TextFile, objects: ObjectCollector): Promise<ObjectFormat> {
+  const { details } = objects;
+  objects.settleUnit({ usual: 'pixel' });
+  if (text.head.startsWith('[')) details.root = 'array';
+  details.measurementCount = 0;
+  let itemCount = 0;
+  const items = new JsonItems(objects.name, (item, line, isRoot) => {
+    addItem(item, objects, isRoot ? `the object at line ${line}` : `feature ${itemCount++} (line ${line})`);
+    if (!isRoot) return;
+    const type = Array.isArray(item.features) ? 'FeatureCollection' : item.type;
+    details.root = details.root ? 'sequence' : typeof type === 'string' ? type : 'Feature';
+  });
+  for await (const chunk of text.chunks) items.write(chunk);
+  items.end();
+  return 'geojson';
+}

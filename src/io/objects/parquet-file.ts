@@ -1,0 +1,111 @@
+import { parquetMetadataAsync, parquetRead, parquetSchema, type AsyncBuffer, type RowGroup } from 'hyparquet';
+import { CytotileError, messageOf } from '../../core/errors.js';
+import type { ByteSource } from '../bytes/byte-source.js';
+import { checkLimit, OBJECT_LIMITS } from '../text/limits.js';
+
+export interface RowBatch {
+  start: number;
+  count: number;
+  /** The values of each column asked for, at its position in `names`. */
+  columns: unknown[][];
+}
+
+export interface ParquetFile {
+  names: string[];
+  rowCount: number;
+  /** GeoParquet's description of its geometry columns. */
+  geo: { primary_column?: string; columns?: Record<string, { encoding?: string } | undefined> } | null;
+  /** Columns whose Parquet type says that they hold WKB. */
+  geometryNames: string[];
+  /** A batch for each row group. Values of the column `binary`, and of any geometry, stay bytes. */
+  read(wanted: number[], binary?: number): AsyncGenerator<RowBatch>;
+}
+
+const keepBytes = (bytes: Uint8Array): Uint8Array => bytes;
+
+function checkGroup({ name, size }: ByteSource, group: RowGroup, names: string[]): void {
+  let expanded = 0;
+  for (const { meta_data: chunk } of group.columns) {
+    if (!chunk || !names.includes(chunk.path_in_schema[0])) continue;
+    if (Number(chunk.total_compressed_size) > size) throw new Error('a column is larger than the file');
+    expanded += Number(chunk.total_uncompressed_size);
+    checkLimit(name, Number(chunk.num_values), OBJECT_LIMITS.vertices / 2, 'values in a column of one row group');
+  }
+  checkLimit(name, expanded, OBJECT_LIMITS.blockBytes, 'bytes in one row group');
+  checkLimit(name, Number(group.num_rows), OBJECT_LIMITS.vertices / 2, 'rows in one row group');
+}
+
+/** The one place that calls hyparquet, whose errors become ours. */
+export async function openParquet(source: ByteSource, signal?: AbortSignal): Promise<ParquetFile> {
+  const guarded = async <T>(work: () => Promise<T>): Promise<T> => {
+    try {
+      return await work();
+    } catch (cause) {
+      if (cause instanceof CytotileError) throw cause;
+      const unsupported = /unsupported (compression|encoding)|not supported/.test(messageOf(cause));
+      throw new CytotileError(
+        unsupported ? 'unsupported-format' : 'corrupt-file',
+        `${source.name} is ${unsupported ? 'an unsupported' : 'a truncated or damaged'} Parquet file (${messageOf(cause)}).`,
+        { cause },
+      );
+    }
+  };
+  const file: AsyncBuffer = {
+    byteLength: source.size,
+    async slice(start, end = source.size) {
+      if (!(start >= 0 && start <= end && end <= source.size)) throw new Error('it points past its end');
+      return new Uint8Array(await source.read(start, end - start, signal)).buffer;
+    },
+  };
+
+  return guarded(async () => {
+    const metadata = await parquetMetadataAsync(file, { geoparquet: false });
+    const elements = parquetSchema(metadata).children.map(({ element }) => element);
+    const names = elements.map(({ name }) => String(name));
+
+    async function readGroup(group: RowGroup, start: number, wanted: number[]): Promise<RowBatch> {
+      const count = Number(group.num_rows);
+      if (!(count >= 0)) throw new Error('a row group has no length');
+      const wantedNames = [...new Set(wanted.map((column) => names[column]))];
+      checkGroup(source, group, wantedNames);
+      const plain = group.columns.every(({ meta_data }) => /^(SNAPPY|UNCOMPRESSED)$/.test(meta_data?.codec ?? ''));
+      const pages: { columnName: string; columnData: ArrayLike<unknown> }[] = [];
+      await parquetRead({
+        file,
+        metadata,
+        columns: wantedNames,
+        rowStart: start,
+        rowEnd: start + count,
+        compressors: plain ? undefined : (await import('hyparquet-compressors')).compressors,
+        parsers: { geometryFromBytes: keepBytes, geographyFromBytes: keepBytes },
+        onChunk: (page) => pages.push(page),
+      });
+      const columns: unknown[][] = [];
+      for (const column of wanted) {
+        const values: unknown[] = (columns[column] = []);
+        for (const { columnName, columnData } of pages) {
+          if (columnName === names[column]) for (let i = 0; i < columnData.length; i++) values.push(columnData[i]);
+        }
+        if (values.length !== count) throw new Error(`${names[column]} has ${values.length} of ${count} values`);
+      }
+      return { start, count, columns };
+    }
+
+    return {
+      names,
+      rowCount: metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0),
+      geo: JSON.parse(metadata.key_value_metadata?.find(({ key }) => key === 'geo')?.value ?? 'null'),
+      geometryNames: names.filter((_, i) => /^GEO/.test(elements[i].logical_type?.type ?? '')),
+      async *read(wanted, binary = -1) {
+        if (elements[binary]?.type === 'BYTE_ARRAY') elements[binary].logical_type = { type: 'GEOMETRY' };
+        let start = 0;
+        for (const group of metadata.row_groups) {
+          if (group.num_rows === 0n) continue;
+          const batch = await guarded(() => readGroup(group, start, wanted));
+          start += batch.count;
+          yield batch;
+        }
+      },
+    };
+  });
+}

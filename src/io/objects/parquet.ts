@@ -1,0 +1,126 @@
+import type { Geometry } from 'geojson';
+import { describe } from '../../core/checks.js';
+import { CytotileError } from '../../core/errors.js';
+import { classOf } from '../../core/polygons.js';
+import type { ByteSource } from '../bytes/byte-source.js';
+import { checkLimit, OBJECT_LIMITS } from '../text/limits.js';
+import type { Pace } from '../text/pacer.js';
+import type { ObjectCollector } from './collector.js';
+import { chooseColumn, findLayout, listNames } from './columns.js';
+import { isRecord } from './measurements.js';
+import { openParquet, type ParquetFile } from './parquet-file.js';
+import { SAMPLE_ROWS, TableRows } from './table-rows.js';
+import type { ObjectFormat } from './types.js';
+import { parseWkb } from './wkb.js';
+
+const ROWS_A_STEP = 1024;
+const NATIVE_TYPES = ['Point', 'LineString', 'Polygon', 'MultiPoint', 'MultiLineString', 'MultiPolygon'];
+/** Where pandas stores an index that has no name. */
+const PANDAS_INDEX = '__index_level_0__';
+
+/** A 64-bit integer becomes a number, or text if a number cannot hold it. */
+function plain(value: unknown): unknown {
+  if (typeof value !== 'bigint') return value ?? null;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+}
+
+/** GeoParquet 1.1 may store a geometry as nested lists of `{ x, y }`. */
+function nativeCoordinates(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(nativeCoordinates);
+  return isRecord(value) ? [value.x, value.y] : value;
+}
+
+async function readGeometries(file: ParquetFile, column: number, objects: ObjectCollector, pace: Pace): Promise<void> {
+  const { name, options } = objects;
+  const { names, rowCount } = file;
+  checkLimit(name, rowCount, OBJECT_LIMITS.objects, 'objects');
+  objects.settleUnit({});
+  objects.details.rows = rowCount;
+  const namedId = chooseColumn(name, names, options.columns ?? {}, 'id');
+  const id = namedId >= 0 ? namedId : names.indexOf(PANDAS_INDEX);
+  const classColumn = chooseColumn(name, names, options.columns ?? {}, 'class');
+  const encoding = file.geo?.columns?.[names[column]]?.encoding;
+  const nativeType = NATIVE_TYPES.find((type) => type.toLowerCase() === encoding);
+  const isGeometry = (other: string): boolean => !!file.geo?.columns?.[other] || file.geometryNames.includes(other);
+  const kept = names.flatMap((other, i) =>
+    options.keepProperties === false || i === column || isGeometry(other) ? [] : i,
+  );
+
+  const geometryOf = (value: unknown, place: string): Geometry | null => {
+    if (value === null || value === undefined) return null;
+    if (value instanceof Uint8Array) return parseWkb(value, `In ${name}, ${place}`);
+    if (nativeType) return { type: nativeType, coordinates: nativeCoordinates(value) } as Geometry;
+    throw new CytotileError('unsupported-format', `In ${name}, ${place} has the geometry ${describe(value)}, not WKB.`);
+  };
+  const wanted = [...new Set([column, id, classColumn, ...kept])].filter((index) => index >= 0);
+  for await (const { start, count, columns } of file.read(wanted, column)) {
+    for (let row = 0; row < count; row++) {
+      const place = `row ${start + row}`;
+      const className = plain(columns[classColumn]?.[row]);
+      objects.add({
+        geometry: geometryOf(columns[column][row], place),
+        id: plain(columns[id]?.[row]),
+        class: isRecord(className) ? classOf({ class: className }) : className,
+        properties: kept.length ? Object.fromEntries(kept.map((i) => [names[i], plain(columns[i][row])])) : null,
+        place,
+      });
+      if (row % ROWS_A_STEP === 0) await pace(start + row, rowCount);
+    }
+  }
+}
+
+async function readCoordinates(file: ParquetFile, objects: ObjectCollector, pace: Pace): Promise<ObjectFormat> {
+  const { name, options } = objects;
+  const layout = findLayout(name, file.names, options.columns);
+  if (!layout) {
+    throw new CytotileError(
+      'unsupported-format',
+      `${name} has no geometry column and no x and y; it has ${listNames(file.names)}. Name them with the option columns.`,
+    );
+  }
+  checkLimit(name, file.rowCount, OBJECT_LIMITS.vertices, 'rows');
+  let rows = (options.rows ?? layout.rows) ? new TableRows(objects, layout, []) : undefined;
+  if (rows && !rows.areVertices) checkLimit(name, file.rowCount, OBJECT_LIMITS.objects, 'objects');
+  const fault = (row: number, problem: string): CytotileError =>
+    new CytotileError('corrupt-file', `In ${name}, row ${row} ${problem}.`);
+
+  const wanted = [layout.x, layout.y, layout.id, layout.class, ...layout.within].filter((index) => index >= 0);
+  for await (const { start, count, columns } of file.read(wanted)) {
+    const idAt = (row: number): unknown => plain(columns[layout.id]?.[row]);
+    const keyAt = (row: number): unknown => layout.within.reduce((key, i) => `${key}\n${columns[i][row]}`, idAt(row));
+    const numberAt = (column: number, row: number): number => {
+      const value = plain(columns[column][row]) ?? NaN;
+      if (typeof value === 'number') return value;
+      throw fault(start + row, `has ${describe(value)} under ${describe(file.names[column])}; it must be a number`);
+    };
+    const sampleSize = layout.id < 0 ? 0 : Math.min(count, SAMPLE_ROWS);
+    rows ??= new TableRows(
+      objects,
+      layout,
+      Array.from({ length: sampleSize }, (_, row) => keyAt(row)),
+    );
+    for (let row = 0; row < count; row++) {
+      const className = plain(columns[layout.class]?.[row]);
+      const lacking = rows.add(numberAt(layout.x, row), numberAt(layout.y, row), idAt(row), className, keyAt(row));
+      if (lacking) throw fault(start + row, `is a vertex without ${lacking}`);
+      if (row % ROWS_A_STEP === 0) await pace(start + row, file.rowCount);
+    }
+  }
+  rows ??= new TableRows(objects, layout, []);
+  await pace(file.rowCount, file.rowCount);
+  await rows.finish();
+  return rows.areVertices ? 'vertex-parquet' : 'point-parquet';
+}
+
+export async function readParquet(source: ByteSource, objects: ObjectCollector, pace: Pace): Promise<ObjectFormat> {
+  const { signal, columns: choice = {} } = objects.options;
+  const file = await openParquet(source, signal);
+  const usual = [file.geo?.primary_column, ...file.geometryNames, 'geometry'].filter(
+    (name) => typeof name === 'string',
+  );
+  const column = chooseColumn(objects.name, file.names, choice, 'geometry', choice.x === undefined ? usual : []);
+  if (column < 0) return readCoordinates(file, objects, pace);
+  await readGeometries(file, column, objects, pace);
+  await pace(file.rowCount, file.rowCount);
+  return 'geoparquet';
+}

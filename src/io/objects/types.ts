@@ -1,0 +1,97 @@
+import type { PackedPolygons } from '../../core/polygons.js';
+import type { ProgressOptions } from '../../core/progress.js';
+import type { PixelSize } from '../../core/source.js';
+
+export type ObjectFormat =
+  | 'geojson'
+  | 'geoparquet'
+  | 'vertex-csv'
+  | 'vertex-parquet'
+  | 'point-csv'
+  | 'point-parquet'
+  | 'asap-xml'
+  | 'imagescope-xml'
+  | 'imagej-roi';
+
+export type CoordinateUnit = 'pixel' | 'micrometre';
+
+/** Names of a table's columns. Case, spaces and punctuation do not matter. */
+export interface ColumnChoice {
+  x?: string;
+  y?: string;
+  id?: string;
+  class?: string;
+  /** The WKB column of a Parquet file. */
+  geometry?: string;
+}
+
+export interface ReadObjectsOptions extends ProgressOptions {
+  /** Micrometres a pixel of the image. Needed if the file's coordinates are in micrometres. */
+  pixelSize?: number | PixelSize;
+  /** What the file's coordinates are in, where it does not say. */
+  unit?: CoordinateUnit;
+  /** Leaves micrometres as they are. */
+  keepUnit?: boolean;
+  /** Of text without a byte-order mark, such as `windows-1252`. Default: what XML declares, else UTF-8. */
+  encoding?: string;
+  /** `false` drops names and measurements, which take most of the memory of a large export. */
+  keepProperties?: boolean;
+  /** Default: found by their usual names. */
+  columns?: ColumnChoice;
+  /** What a table's rows are. Default: found from its columns and ids. */
+  rows?: 'points' | 'vertices';
+  /** The decimal mark of a CSV file. Default: found from its numbers. */
+  decimal?: '.' | ',';
+}
+
+/**
+ * Points as the file has them, scaled but never shifted. QuPath, ASAP and Xenium put the centre of the first pixel at
+ * (0.5, 0.5); cytotile's operations on points put it at (0, 0).
+ */
+export interface PointObjects {
+  count: number;
+  /** x, y of each point. */
+  coordinates: Float64Array;
+  ids: PackedPolygons['ids'];
+  classes: PackedPolygons['classes'];
+  properties: PackedPolygons['properties'];
+}
+
+/** What only some formats state. */
+export interface FormatDetails {
+  /** GeoJSON: `FeatureCollection`, `array`, `Feature`, a geometry type, or `sequence` for several roots. */
+  root?: string;
+  /** GeoJSON: measurements of all objects together. */
+  measurementCount?: number;
+  /** Tables. */
+  rows?: number;
+  /** ASAP. */
+  annotationTypes?: Record<string, number>;
+  /** ImageScope. */
+  layerCount?: number;
+  pixelSizeUm?: number;
+  /** ImageJ. */
+  roiTypes?: Record<string, number>;
+}
+
+/** Counts of the objects that were read. An object of several parts or points counts once. */
+export interface ObjectCensus extends FormatDetails {
+  objectCount: number;
+  classes: Record<string, number>;
+  unclassified: number;
+  geometryTypes: Record<string, number>;
+}
+
+export interface ObjectFile {
+  name: string;
+  format: ObjectFormat;
+  /** Of the coordinates here; null if neither the file nor the options say, so that they are as stored. */
+  unit: CoordinateUnit | null;
+  /** The objects that have area, in the file's order. */
+  polygons: PackedPolygons;
+  /** QuPath's `nucleusGeometry`, in step with `polygons`: a cell without a nucleus has no parts. */
+  nuclei: PackedPolygons | null;
+  points: PointObjects;
+  skipped: { reason: string; count: number }[];
+  census: ObjectCensus;
+}
