@@ -81,8 +81,9 @@ class CsvTable {
   private start(batch: CsvRow[]): TableRows {
     const { layout } = this.header;
     const units = [layout.x, layout.y].map((column) => batch[0]?.cells[column] ?? '');
-    if (units.every((cell) => !/\d/.test(cell) && unitIn(cell) && unitIn(cell) === unitIn(units[0]))) {
-      layout.statedUnit = unitIn(units[0]);
+    if (units[0] === units[1] && !/\d/.test(units[0]) && (unitIn(units[0]) || units[0] === '-')) {
+      layout.statedUnit = unitIn(units[0]) ?? layout.statedUnit;
+      if (units[0] === '-') this.objects.skip('row of dashes');
       batch.shift();
     }
     const ids = batch.slice(0, SAMPLE_ROWS).map(({ cells }) => cells[layout.id] && this.keyOf(cells));

@@ -56,7 +56,16 @@ export async function readGeoJson(text: TextFile, objects: ObjectCollector): Pro
   details.measurementCount = 0;
   let itemCount = 0;
   const items = new JsonItems(objects.name, (item, line, isRoot) => {
-    addItem(item, objects, isRoot ? `the object at line ${line}` : `feature ${itemCount++} (line ${line})`);
+    const place = isRoot ? `the object at line ${line}` : `feature ${itemCount++} (line ${line})`;
+    try {
+      addItem(item, objects, place);
+    } catch (cause) {
+      // An object with a key such as "toString" cannot be made into a name or a message.
+      if (!(cause instanceof TypeError)) throw cause;
+      throw new CytotileError('corrupt-file', `In ${objects.name}, ${place} has an object where a value belongs.`, {
+        cause,
+      });
+    }
     if (!isRoot) return;
     const type = Array.isArray(item.features) ? 'FeatureCollection' : item.type;
     details.root = details.root ? 'sequence' : typeof type === 'string' ? type : 'Feature';

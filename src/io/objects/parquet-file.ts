@@ -50,11 +50,17 @@ export async function openParquet(source: ByteSource, signal?: AbortSignal): Pro
       );
     }
   };
+  async function readRange(start: number, end: number): Promise<ArrayBuffer> {
+    if (!(start >= 0 && start <= end && end <= source.size)) throw new Error('it points past its end');
+    return new Uint8Array(await source.read(start, end - start, signal)).buffer;
+  }
   const file: AsyncBuffer = {
     byteLength: source.size,
-    async slice(start, end = source.size) {
-      if (!(start >= 0 && start <= end && end <= source.size)) throw new Error('it points past its end');
-      return new Uint8Array(await source.read(start, end - start, signal)).buffer;
+    slice(start, end = source.size) {
+      const bytes = readRange(start, end);
+      // hyparquet reads ahead and may never await the result; a rejection left unhandled would end a Node process.
+      bytes.catch(() => {});
+      return bytes;
     },
   };
 

@@ -1,5 +1,5 @@
 import type { Position } from 'geojson';
-import { boxHolds, boxOf, liesInside } from './rings.js';
+import { boxHolds, boxOf, liesInside, sideOf } from './rings.js';
 
 interface Edge {
   from: Position;
@@ -14,7 +14,7 @@ function turn(a: Position, b: Position, c: Position): number {
 }
 
 /** Edges of one ring may meet only as neighbours, and those of two rings only by touching at a point. */
-function clash(p: Edge, q: Edge): boolean {
+function clash(p: Edge, q: Edge, changesSide: (edge: Edge, ring: Position[]) => boolean): boolean {
   const shared = (axis: number): number =>
     Math.min(Math.max(p.from[axis], p.to[axis]), Math.max(q.from[axis], q.to[axis])) -
     Math.max(Math.min(p.from[axis], p.to[axis]), Math.min(q.from[axis], q.to[axis]));
@@ -23,9 +23,23 @@ function clash(p: Edge, q: Edge): boolean {
   if (a === 0 && b === 0 && shared(0) + shared(1) > 0) return true;
   const [acrossP, acrossQ] = [a * b, turn(q.from, q.to, p.from) * turn(q.from, q.to, p.to)];
   if (acrossP > 0 || acrossQ > 0) return false;
-  if (p.ring !== q.ring) return acrossP < 0 && acrossQ < 0;
+  if (p.ring !== q.ring) return (acrossP < 0 && acrossQ < 0) || changesSide(p, q.ring) || changesSide(q, p.ring);
   const apart = Math.abs(p.index - q.index);
   return apart !== 1 && apart !== p.ring.length - 1;
+}
+
+/** Finds a ring that crosses another exactly at a vertex: the edges that touch then lie on both sides of it. */
+function sideWatcher(): (edge: Edge, other: Position[]) => boolean {
+  const seen = new Map<Position[], Map<Position[], number>>();
+  return ({ from, to, ring }, other) => {
+    const sides = seen.get(ring) ?? new Map<Position[], number>();
+    seen.set(ring, sides);
+    return [from, to, [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2]].some((point) => {
+      const side = sideOf(other, point);
+      if (!sides.get(other)) sides.set(other, side);
+      return side !== 0 && side !== sides.get(other);
+    });
+  };
 }
 
 function edgesClash(rings: Position[][]): boolean {
@@ -37,9 +51,11 @@ function edgesClash(rings: Position[][]): boolean {
     });
   }
   edges.sort((a, b) => a.minX - b.minX);
+  const changesSide = sideWatcher();
   return edges.some((edge, i) => {
     const maxX = Math.max(edge.from[0], edge.to[0]);
-    for (let j = i + 1; j < edges.length && edges[j].minX <= maxX; j++) if (clash(edge, edges[j])) return true;
+    for (let j = i + 1; j < edges.length && edges[j].minX <= maxX; j++)
+      if (clash(edge, edges[j], changesSide)) return true;
     return false;
   });
 }

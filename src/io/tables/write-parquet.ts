@@ -26,12 +26,15 @@ function storedColumn({ name, values }: Column): StoredColumn {
   if (values instanceof Uint32Array) {
     return {
       element: { name, type: 'INT32', converted_type: 'UINT_32', repetition_type: 'REQUIRED' },
-      rows: (start, end) => ({ name, data: values.subarray(start, end), encoding: 'PLAIN' }),
+      // The writer refuses values from 2³¹ up in a Uint32Array, but not in a list.
+      rows: (start, end) => ({ name, data: Array.from(values.subarray(start, end)), encoding: 'PLAIN' }),
     };
   }
   const optional = (element: Partial<SchemaElement>, convert: (value: string | number) => unknown): StoredColumn => ({
     element: { name, repetition_type: 'OPTIONAL', ...element },
     rows(start, end) {
+      const doubles = values instanceof Float64Array ? values.subarray(start, end) : null;
+      if (doubles && !doubles.includes(NaN)) return { name, data: doubles, encoding: 'PLAIN' };
       const data: unknown[] = [];
       for (let i = start; i < end; i++) data.push(isMissing(values[i]) ? null : convert(values[i] as string | number));
       // Measurements seldom repeat, so looking for a dictionary would only cost time.
