@@ -1,4 +1,11 @@
-import { parquetMetadataAsync, parquetRead, parquetSchema, type AsyncBuffer, type RowGroup } from 'hyparquet';
+import {
+  parquetMetadataAsync,
+  parquetRead,
+  parquetSchema,
+  type AsyncBuffer,
+  type RowGroup,
+  type SchemaTree,
+} from 'hyparquet';
 import { CytotileError, messageOf } from '../../core/errors.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { checkLimit, OBJECT_LIMITS } from '../text/limits.js';
@@ -23,10 +30,17 @@ export interface ParquetFile {
 
 const keepBytes = (bytes: Uint8Array): Uint8Array => bytes;
 
-function checkGroup({ name, size }: ByteSource, group: RowGroup, names: string[]): void {
+function leafPaths({ children, path }: SchemaTree): string[] {
+  return children.length > 0 ? children.flatMap(leafPaths) : [JSON.stringify(path)];
+}
+
+function checkGroup({ name, size }: ByteSource, schema: SchemaTree, group: RowGroup, names: string[]): void {
+  const unseen = new Set(leafPaths(schema));
   let expanded = 0;
   for (const { meta_data: chunk } of group.columns) {
     if (!chunk || !names.includes(chunk.path_in_schema[0])) continue;
+    // On a stray column hyparquet abandons the others, whose rejections would then go unhandled.
+    if (!unseen.delete(JSON.stringify(chunk.path_in_schema))) throw new Error('its columns do not match its schema');
     if (Number(chunk.total_compressed_size) > size) throw new Error('a column is larger than the file');
     expanded += Number(chunk.total_uncompressed_size);
     checkLimit(name, Number(chunk.num_values), OBJECT_LIMITS.vertices / 2, 'values in a column of one row group');
@@ -66,14 +80,15 @@ export async function openParquet(source: ByteSource, signal?: AbortSignal): Pro
 
   return guarded(async () => {
     const metadata = await parquetMetadataAsync(file, { geoparquet: false });
-    const elements = parquetSchema(metadata).children.map(({ element }) => element);
+    const schema = parquetSchema(metadata);
+    const elements = schema.children.map(({ element }) => element);
     const names = elements.map(({ name }) => String(name));
 
     async function readGroup(group: RowGroup, start: number, wanted: number[]): Promise<RowBatch> {
       const count = Number(group.num_rows);
       if (!(count >= 0)) throw new Error('a row group has no length');
       const wantedNames = [...new Set(wanted.map((column) => names[column]))];
-      checkGroup(source, group, wantedNames);
+      checkGroup(source, schema, group, wantedNames);
       const plain = group.columns.every(({ meta_data }) => /^(SNAPPY|UNCOMPRESSED)$/.test(meta_data?.codec ?? ''));
       const pages: { columnName: string; columnData: ArrayLike<unknown> }[] = [];
       await parquetRead({

@@ -121,6 +121,8 @@ describe('limits', () => {
     );
     const misplaced = declaring((group) => (group.columns[0].meta_data.data_page_offset = 10n ** 6n));
     await expectRefusal(read(misplaced), 'corrupt-file', /damaged Parquet/);
+    const repeated = declaring(({ columns }) => columns.push(columns[0]));
+    await expectRefusal(read(repeated), 'corrupt-file', /do not match its schema/);
   });
 
   test('the length of a row, a feature and a file', async () => {
