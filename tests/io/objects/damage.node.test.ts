@@ -104,7 +104,7 @@ describe('limits', () => {
 
   test('the sizes that a Parquet file declares', async () => {
     const declaring = (change) => {
-      const bytes = geoParquet([SHAPE]);
+      const bytes = geoParquet([SHAPE], [{ name: 'class', data: ['a'] }]);
       const metadata = parquetMetadata(bytes.buffer, { geoparquet: false });
       change(metadata.row_groups[0]);
       const footer = new ByteWriter();
@@ -121,8 +121,8 @@ describe('limits', () => {
     );
     const misplaced = declaring((group) => (group.columns[0].meta_data.data_page_offset = 10n ** 6n));
     await expectRefusal(read(misplaced), 'corrupt-file', /damaged Parquet/);
-    const repeated = declaring(({ columns }) => columns.push(columns[0]));
-    await expectRefusal(read(repeated), 'corrupt-file', /do not match its schema/);
+    const stray = declaring(({ columns }) => (columns[1] = columns[0]));
+    await expectRefusal(read(stray), 'corrupt-file', /do not match its schema/);
   });
 
   test('the length of a row, a feature and a file', async () => {
