@@ -11,7 +11,7 @@ export interface ByteSource {
   /** For messages: the last part of the path or URL. */
   readonly name: string;
   readonly size: number;
-  /** Treat the result as read-only. A read past the end is a `corrupt-file` error that calls the file truncated. */
+  /** The result is the caller's to change. A read past the end is a `corrupt-file` error that calls the file truncated. */
   read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
   close(): Promise<void>;
 }

@@ -29,7 +29,9 @@ export function showUrl(url: URL): string {
 
 export function statusError(url: URL, status: number): CytotileError {
   const hint = status === 404 ? ' (no such file)' : status === 401 || status === 403 ? ' (access is denied)' : '';
-  return new CytotileError('read-failed', `Could not read ${showUrl(url)}: the server answered ${status}${hint}.`);
+  return new CytotileError('read-failed', `Could not read ${showUrl(url)}: the server answered ${status}${hint}.`, {
+    cause: { status },
+  });
 }
 
 export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {

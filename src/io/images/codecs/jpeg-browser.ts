@@ -1,0 +1,62 @@
+import type { Pixels } from '../../../core/pixels.js';
+import { splitWords } from '../samples.js';
+import { assembleJpeg, type JpegStream } from './jpeg-stream.js';
+import type { JpegDecoder } from './jpeg.js';
+import { createColourConverter } from './ycbcr.js';
+
+/** How many luma pixels share a chroma sample, across and down. */
+const SUBSAMPLING: Record<string, [number, number]> = { I420: [2, 2], I422: [2, 1], I444: [1, 1] };
+const BYTE_ORDERS: Record<string, number[]> = { RGBA: [0, 1, 2], RGBX: [0, 1, 2], BGRA: [2, 1, 0], BGRX: [2, 1, 0] };
+/** libjpeg does not smooth the chroma of an image this narrow. */
+const NARROWEST = 5;
+
+/**
+ * Decodes with ImageDecoder, which hands over the stored planes; an ImageBitmap must go through a canvas, at several
+ * times the cost. Gives undefined for what the browser cannot decode exactly, damaged data included.
+ */
+export async function createDecoder(): Promise<JpegDecoder<Pixels | undefined>> {
+  const toRgb = await createColourConverter();
+  let givesPlanes = true;
+
+  return async (stream, isYCbCr) => {
+    const { width, height, components } = stream;
+    if (components === 4 || width < NARROWEST) return undefined;
+    if (components === 3 && !isYCbCr && !stream.isSubsampled && givesPlanes) {
+      // Called YCbCr, stored red, green and blue come back untouched and already in planes.
+      const frame = await decodeFrame(stream, true);
+      if (frame?.format === 'I444') return { data: frame.bytes, width, height, channels: 3 };
+      if (frame) givesPlanes = false;
+    }
+    const frame = await decodeFrame(stream, isYCbCr);
+    if (!frame) return undefined;
+    const { format, bytes } = frame;
+    if (format in BYTE_ORDERS) return splitWords(bytes, stream, BYTE_ORDERS[format].slice(0, components));
+    return format in SUBSAMPLING && isYCbCr ? toRgb(bytes, stream, ...SUBSAMPLING[format]) : undefined;
+  };
+}
+
+async function decodeFrame(
+  stream: JpegStream,
+  convert: boolean,
+): Promise<{ format: string; bytes: Uint8Array } | undefined> {
+  let decoder: ImageDecoder | undefined;
+  let frame: VideoFrame | undefined;
+  try {
+    decoder = new ImageDecoder({
+      data: assembleJpeg(stream, convert),
+      type: 'image/jpeg',
+      colorSpaceConversion: 'none',
+    });
+    frame = (await decoder.decode()).image;
+    const { format, visibleRect } = frame;
+    if (!format || visibleRect?.width !== stream.width || visibleRect.height !== stream.height) return undefined;
+    const bytes = new Uint8Array(frame.allocationSize());
+    await frame.copyTo(bytes);
+    return { format, bytes };
+  } catch {
+    return undefined;
+  } finally {
+    frame?.close();
+    decoder?.close();
+  }
+}

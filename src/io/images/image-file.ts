@@ -1,0 +1,87 @@
+import type { DType, Pixels, Size } from '../../core/pixels.js';
+import type { Level, PixelSize, SourceRecipe, TileRequest, TileSource } from '../../core/source.js';
+import type { FileInput } from '../bytes/byte-source.js';
+
+/** A file with its path inside a folder, as a drop gives it. */
+export interface FolderEntry {
+  path: string;
+  file: Blob;
+}
+
+/** One file or Zarr folder; or a list, which is the files of a Zarr folder or else the channels of one image. */
+export type ImageFileInput =
+  | FileInput
+  | FileSystemDirectoryHandle
+  | FileSystemFileHandle
+  | FolderEntry
+  | FileList
+  | readonly (FileInput | FileSystemDirectoryHandle | FileSystemFileHandle | FolderEntry)[];
+
+export interface OpenImageOptions {
+  /** The focal plane, from 0. */
+  z?: number;
+  /** The time point, from 0. */
+  t?: number;
+  /** Which image of a file that holds several, from 0. */
+  series?: number;
+  /** Opens this label image of an OME-Zarr, in place of the image itself. */
+  label?: string;
+  /** What the pages of a TIFF are if it does not say. By default grey pages are channels and colour pages are z. */
+  pages?: 'channels' | 'z' | 't';
+  /** Micrometres a pixel, in place of what the file states. */
+  pixelSize?: number | PixelSize;
+  /** Cancels the opening only; each read takes its own. */
+  signal?: AbortSignal;
+}
+
+export type ImageFormat = 'tiff' | 'ome-tiff' | 'imagej-tiff' | 'svs' | 'qptiff' | 'ome-zarr' | 'png' | 'jpeg';
+
+export interface ImageDetails {
+  readonly name: string;
+  readonly format: ImageFormat;
+  readonly dtype: DType;
+  readonly channelNames?: readonly string[];
+  readonly pixelSize?: PixelSize;
+  readonly sizeZ: number;
+  readonly sizeT: number;
+  readonly seriesCount: number;
+  /** What the `label` option may be. */
+  readonly labelNames: readonly string[];
+  /** A colour picture (red, green, blue and perhaps alpha), rather than fluorescence channels. */
+  readonly isRgb: boolean;
+  /** Red, green and blue of each index, if the pixels are indices into a palette. */
+  readonly palette?: Uint8Array;
+  /** The sizes of a slide's label, macro and thumbnail pictures. */
+  readonly associatedImages?: Readonly<Record<string, Size>>;
+}
+
+/** One plane (one z, one t) of an image file, read a window at a time. */
+export interface ImageFile extends TileSource, ImageDetails {
+  readonly tileSize: Size;
+  readonly recipe: SourceRecipe;
+  /** Gives just the channels that were asked for. */
+  read(request: TileRequest): Promise<Pixels>;
+  close(): Promise<void>;
+}
+
+/** A grid of chunks that are decoded one by one. Each holds `channels` channels. */
+export interface ChunkGrid {
+  chunk: Size;
+  channels: number;
+  /** The pixels start at the chunk's corner and cover at least its part of the image. Absent chunks are all 0. */
+  load(column: number, row: number, signal: AbortSignal): Promise<Pixels | undefined>;
+}
+
+export interface StoredLevel extends Level {
+  /** Their channels, one grid after another, are the image's. */
+  grids: ChunkGrid[];
+}
+
+/** What a format's reader gives. */
+export interface StoredImage extends ImageDetails {
+  levels: StoredLevel[];
+}
+
+/** The options that choose a plane, checked and with their defaults. */
+export type PlaneChoice = Required<Pick<OpenImageOptions, 'z' | 't' | 'series'>> &
+  Pick<OpenImageOptions, 'label' | 'pages' | 'signal'>;

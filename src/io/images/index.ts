@@ -1,0 +1,6 @@
+export type { FileInput } from '../bytes/byte-source.js';
+export type { FolderEntry, ImageFile, ImageFileInput, ImageFormat, OpenImageOptions } from './image-file.js';
+export { isImageFile, openImage } from './open-image.js';
+export { IMAGE_LIMITS } from './problems.js';
+export { writeOmeTiff, type OmeTiffOptions } from './write/ome-tiff.js';
+export { writePng, type RgbaPicture } from './write/png.js';

@@ -1,0 +1,157 @@
+import { checkChoice, checkInteger, invalidArgument } from '../../core/checks.js';
+import { CytotileError, throwIfAborted } from '../../core/errors.js';
+import type { SourceRecipe } from '../../core/source.js';
+import { openBytes, type ByteSource, type FileInput } from '../bytes/byte-source.js';
+import type { Folder } from '../bytes/folder.js';
+import type { ImageFile, ImageFileInput, OpenImageOptions, PlaneChoice, StoredImage } from './image-file.js';
+import { toCandidates, toItems, type Candidate, type Item } from './inputs.js';
+import { openJpeg } from './jpeg-file.js';
+import { mergeChannels } from './merge-channels.js';
+import { checkPixelSize } from './metadata.js';
+import { openPng } from './png-file.js';
+import { asFileError, checkLimit, IMAGE_LIMITS, unsupported } from './problems.js';
+import { readSignature, type Signature } from './signatures.js';
+import { openTiff } from './tiff/tiff-file.js';
+import { channelCount, createWindowReader } from './windows.js';
+import { readNode } from './zarr/groups.js';
+import { openOmeZarr } from './zarr/ome-zarr.js';
+
+interface RecipeArgs {
+  items: Item[];
+  options: Omit<OpenImageOptions, 'signal'>;
+}
+
+type Found = { folder: Folder } | ({ source: ByteSource } & Signature) | undefined;
+
+const READERS = { tiff: openTiff, png: openPng, jpeg: openJpeg };
+
+/**
+ * Opens TIFF, OME-TIFF, SVS, OME-Zarr, PNG or JPEG, going by the content. Pixels are read when a window is asked for.
+ *
+ * ```ts
+ * const image = await openImage('slide.svs');
+ * const { data } = await image.read({ level: 0, x: 4096, y: 4096, width: 1024, height: 1024 });
+ * await image.close();
+ * ```
+ */
+export async function openImage(input: ImageFileInput, options: OpenImageOptions = {}): Promise<ImageFile> {
+  const { z = 0, t = 0, series = 0, label, pages, signal } = options;
+  for (const [name, index] of Object.entries({ z, t, series })) checkInteger(name, index, 0);
+  if (pages !== undefined) checkChoice('pages', pages, ['channels', 'z', 't']);
+  const pixelSize = checkPixelSize(options.pixelSize);
+  const choice = { z, t, series, label, pages };
+  throwIfAborted(signal);
+  const items = await toItems(input);
+  const candidates = await toCandidates(items);
+  checkLimit('The list', 'files', candidates.length, IMAGE_LIMITS.channels);
+
+  const sources: ByteSource[] = [];
+  const closeSources = async (): Promise<void> => void (await Promise.all(sources.map((source) => source.close())));
+  let stored: StoredImage;
+  try {
+    const parts: StoredImage[] = [];
+    for (const candidate of candidates) parts.push(await openStored(candidate, { ...choice, signal }, sources));
+    stored = parts.length === 1 ? parts[0] : mergeChannels(parts);
+    throwIfAborted(signal);
+  } catch (error) {
+    await closeSources();
+    throw error;
+  }
+
+  const { read, stop } = createWindowReader(stored);
+  const [full] = stored.levels;
+  let recipe: SourceRecipe | undefined;
+  return {
+    ...stored,
+    levels: stored.levels.map(({ grids, ...level }) => level),
+    channels: channelCount(full),
+    tileSize: { ...full.grids[0].chunk },
+    pixelSize: pixelSize ?? stored.pixelSize,
+    get recipe() {
+      return (recipe ??= recipeFor({ items, options: { ...choice, pixelSize } }));
+    },
+    read,
+    close() {
+      stop();
+      return closeSources();
+    },
+  };
+}
+
+/** Opens a file again, in this thread or another, from the `args` of its recipe. */
+export async function openImageRecipe(args: unknown): Promise<ImageFile> {
+  const { items, options } = (args ?? {}) as Partial<RecipeArgs>;
+  if (!Array.isArray(items)) throw invalidArgument('args', args, "the `args` of an image file's recipe");
+  return openImage(items, options);
+}
+
+/** Whether the content is an image, even one that `openImage` refuses by name. Fails if the input cannot be read. */
+export async function isImageFile(input: ImageFileInput, { signal }: { signal?: AbortSignal } = {}): Promise<boolean> {
+  for (const candidate of await toCandidates(await toItems(input))) {
+    const found = await identify(candidate, signal);
+    if (found && 'source' in found) await found.source.close();
+    if (!found || ('source' in found && !found.isImage)) return false;
+  }
+  return true;
+}
+
+function recipeFor({ items, options }: RecipeArgs): SourceRecipe {
+  // A Blob goes to a worker without a copy of its bytes.
+  const shared = items.map((item) =>
+    typeof item === 'object' && 'byteLength' in item ? new Blob([item as BufferSource]) : item,
+  );
+  // Each opening has its own key, since a file can change between two.
+  const key = `file:${crypto.getRandomValues(new Uint32Array(4)).join('-')}`;
+  return { kind: 'file', key, args: { items: shared, options } };
+}
+
+/** A file with its signature, a Zarr folder, or undefined for any other folder. */
+async function identify({ file, folder }: Candidate, signal?: AbortSignal): Promise<Found> {
+  const asZarr = async (): Promise<Found> => (folder && (await readNode(folder, '', signal)) ? { folder } : undefined);
+  if (folder && !file) return asZarr();
+  // The name of a URL only decides which is tried first.
+  const zarrFirst = folder && /\.zarr\b|\/$|\/(zarr\.json|\.z[a-z]+)$/i.test((file as URL).pathname);
+  const zarr = zarrFirst ? await asZarr() : undefined;
+  if (zarr) return zarr;
+  const zarrAfterAll = async (): Promise<Found> => (zarrFirst ? undefined : asZarr().catch(() => undefined));
+  let source: ByteSource | undefined;
+  try {
+    source = await openBytes(file as FileInput, { signal });
+    const signature = await readSignature(source, signal);
+    const other = signature.isImage ? undefined : await zarrAfterAll();
+    if (other) await source.close();
+    return other ?? { source, ...signature };
+  } catch (error) {
+    await source?.close();
+    const other = await zarrAfterAll();
+    if (other) return other;
+    throw error;
+  }
+}
+
+/** Adds the files that it opens to `sources`, for the caller to close. */
+async function openStored(candidate: Candidate, choice: PlaneChoice, sources: ByteSource[]): Promise<StoredImage> {
+  const { name } = candidate;
+  try {
+    const found = await identify(candidate, choice.signal);
+    if (found && 'source' in found) {
+      sources.push(found.source);
+      if (found.container) return await READERS[found.container](found.source, choice);
+      if (found.isImage) throw unsupported(name, `is ${found.foreign}`);
+      const kind = found.foreign ? `${found.foreign}, not` : 'not';
+      throw new CytotileError(
+        'unsupported-format',
+        `${name} is ${kind} a TIFF, OME-TIFF, SVS, OME-Zarr, PNG or JPEG image.`,
+      );
+    }
+    const image = found && (await openOmeZarr(found.folder, choice));
+    if (image) return image;
+    throw new CytotileError(
+      'unsupported-format',
+      `${name} is a folder, but not OME-Zarr: it has no zarr.json or .zattrs. If it was copied, check that its hidden files came along.`,
+    );
+  } catch (error) {
+    throwIfAborted(choice.signal);
+    throw asFileError(name, error);
+  }
+}

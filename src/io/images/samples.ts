@@ -1,0 +1,90 @@
+import { CytotileError } from '../../core/errors.js';
+import {
+  ARRAY_TYPES,
+  dtypeOf,
+  viewAs,
+  type DType,
+  type PixelArray,
+  type Pixels,
+  type Size,
+} from '../../core/pixels.js';
+
+/** Reverses the bytes of each sample, in place. */
+export function swapBytes(bytes: Uint8Array, sampleBytes: number): void {
+  for (let low = 0, high = sampleBytes - 1; low < high; low++, high--) {
+    for (let at = 0; at + sampleBytes <= bytes.length; at += sampleBytes) {
+      const byte = bytes[at + low];
+      bytes[at + low] = bytes[at + high];
+      bytes[at + high] = byte;
+    }
+  }
+}
+
+/** Samples of 1 to 16 bits, packed from the high bit, with each row starting on a byte. */
+export function unpackBits(bytes: Uint8Array, bits: number, rowLength: number, rows: number): Uint8Array | Uint16Array {
+  const samples = new (bits > 8 ? Uint16Array : Uint8Array)(rowLength * rows);
+  for (let row = 0, from = 0, to = 0; row < rows; row++) {
+    for (let i = 0, held = 0, heldBits = 0; i < rowLength; i++) {
+      for (; heldBits < bits; heldBits += 8) held = (held << 8) | bytes[from++];
+      heldBits -= bits;
+      samples[to++] = (held >>> heldBits) & ((1 << bits) - 1);
+    }
+  }
+  return samples;
+}
+
+/** Planes from interleaved samples. With one channel, the array itself is the plane. */
+export function deinterleave(samples: PixelArray, { width, height }: Size, channels: number): Pixels {
+  if (channels === 1) return { data: samples, width, height, channels };
+  const count = width * height;
+  const data = new ARRAY_TYPES[dtypeOf(samples)](count * channels);
+  for (let channel = 0; channel < channels; channel++) {
+    for (let to = channel * count, end = to + count, from = channel; to < end; to++, from += channels) {
+      data[to] = samples[from];
+    }
+  }
+  return { data, width, height, channels };
+}
+
+/** Planes from four bytes a pixel; `order` gives the byte that holds each channel. */
+export function splitWords(bytes: Uint8Array, { width, height }: Size, order: readonly number[]): Pixels<Uint8Array> {
+  const count = width * height;
+  const words = viewAs('int32', bytes);
+  const data = new Uint8Array(count * order.length);
+  order.forEach((byte, channel) => {
+    const plane = data.subarray(channel * count);
+    const shift = 8 * byte;
+    for (let i = 0; i < count; i++) plane[i] = words[i] >> shift;
+  });
+  return { data, width, height, channels: order.length };
+}
+
+/** 64-bit integers as 32-bit ones, provided that every value fits. */
+export function narrowIntegers(name: string, wide: ArrayBufferView, dtype: DType): PixelArray {
+  const words = viewAs('int32', wide);
+  const narrow = new ARRAY_TYPES[dtype](words.length / 2);
+  for (let i = 0; i < narrow.length; i++) {
+    const low = words[2 * i];
+    if (words[2 * i + 1] !== (dtype === 'int32' ? low >> 31 : 0)) {
+      const value = new (dtype === 'int32' ? BigInt64Array : BigUint64Array)(words.slice(2 * i, 2 * i + 2).buffer)[0];
+      throw new CytotileError(
+        'limit-exceeded',
+        `${name} holds the 64-bit value ${value}, which does not fit ${dtype}. Renumber it and save it as uint32.`,
+      );
+    }
+    narrow[i] = low;
+  }
+  return narrow;
+}
+
+export function widenHalfFloats(halves: Uint16Array): Float32Array {
+  const scales = Float64Array.from({ length: 32 }, (_, exponent) => 2 ** (Math.max(exponent, 1) - 25));
+  const floats = new Float32Array(halves.length);
+  for (let i = 0; i < halves.length; i++) {
+    const exponent = (halves[i] >> 10) & 31;
+    const fraction = halves[i] & 1023;
+    const size = exponent === 31 ? (fraction ? NaN : Infinity) : (fraction + (exponent ? 1024 : 0)) * scales[exponent];
+    floats[i] = halves[i] >> 15 ? -size : size;
+  }
+  return floats;
+}

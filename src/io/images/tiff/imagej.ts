@@ -1,0 +1,66 @@
+import type { PlaneChoice } from '../image-file.js';
+import { pixelSizeOf, toMicrometres, viewOf } from '../metadata.js';
+import type { Directory } from './directory.js';
+import { lengthOf, pageIndices, pagesAt, resolutionOf, taggedPixelSize, type Axes, type Layout } from './layout.js';
+import { COMPRESSION, TAG } from './tags.js';
+
+/** "labl", the type of the slice labels among ImageJ's own metadata. */
+const LABELS = 0x6c61626c;
+
+export async function imageJLayout(first: Directory, description: string, choice: PlaneChoice): Promise<Layout> {
+  const { file } = first;
+  const entry = (key: string): string | undefined => new RegExp(`^${key}=(.*)$`, 'm').exec(description)?.[1];
+  const count = (key: string): number => Number(entry(key) ?? 1);
+  const images = count('images');
+  let axes: Axes = [
+    ['T', count('frames')],
+    ['Z', count('slices')],
+    ['C', count('channels')],
+  ];
+  const planes = count('frames') * count('slices') * count('channels');
+  // Some writers count the samples of a colour page as channels.
+  if (first.samples > 1 && count('channels') === first.samples && planes > images) axes.pop();
+  // ImageJ calls every plain stack slices, so the caller may know better.
+  if (images > 1 && (planes === 1 || count('slices') === images))
+    axes = [[(choice.pages ?? 'z')[0].toUpperCase(), images]];
+  const indices = pageIndices(file.name, axes, choice, choice.series);
+
+  // Past 4 GB ImageJ writes one page only, and the other planes follow its pixels.
+  const isHeadless =
+    (first.next === 0 || file.size > 2 ** 32) && first.integer(TAG.compression, 1) === COMPRESSION.none;
+  const pages = isHeadless ? indices.map(() => first) : await pagesAt(file, indices);
+  const [x, y] = await resolutionOf(first);
+  const unit = entry('unit');
+  const labels = await sliceLabels(first);
+  return {
+    format: 'imagej-tiff',
+    sizeZ: lengthOf(axes, 'Z'),
+    sizeT: lengthOf(axes, 'T'),
+    seriesCount: 1,
+    levels: [pages.map((page, i) => ({ page, planesAhead: isHeadless ? indices[i] : 0, keepsValues: true }))],
+    // The first plane's labels, so that the names are the same at every z and t.
+    names: indices.length > 1 && first.samples === 1 ? labels.slice(0, indices.length) : undefined,
+    pixelSize: unit
+      ? pixelSizeOf(toMicrometres(1 / x, unit), toMicrometres(1 / y, entry('yunit') ?? unit))
+      : await taggedPixelSize(first),
+  };
+}
+
+/** The metadata is a header of (type, count) pairs and then one block for each item, with the lengths in a second tag. */
+async function sliceLabels(page: Directory): Promise<string[]> {
+  const lengths = await page.numbers(TAG.imageJByteCounts);
+  const bytes = await page.bytes(TAG.imageJMetadata);
+  if (!(lengths[0] >= 12 && lengths[0] <= bytes.length)) return [];
+  const view = viewOf(bytes);
+  const littleEndian = bytes[0] === 'J'.charCodeAt(0);
+  const decoder = new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be');
+  const labels: string[] = [];
+  for (let header = 4, item = 1, at = lengths[0]; header + 8 <= lengths[0]; header += 8) {
+    const end = Math.min(lengths.length, item + view.getUint32(header + 4, littleEndian));
+    for (; item < end; at += lengths[item++]) {
+      if (view.getUint32(header, littleEndian) !== LABELS) continue;
+      labels.push(decoder.decode(bytes.subarray(at, at + lengths[item])).split('\n')[0]);
+    }
+  }
+  return labels;
+}
