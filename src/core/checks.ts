@@ -4,8 +4,10 @@ import { CytotileError } from './errors.js';
 export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
   if (Array.isArray(value))
-    return value.length > 8 ? `a list of ${value.length}` : `[${value.map(describe).join(', ')}]`;
-  return typeof value === 'object' && value !== null ? `an object (${value.constructor?.name})` : String(value);
+    return value.length > 8
+      ? `a list of ${value.length}`
+      : `[${value.map((item) => (Array.isArray(item) ? '[…]' : describe(item))).join(', ')}]`;
+  return typeof value === 'object' && value !== null ? Object.prototype.toString.call(value) : String(value);
 }
 
 export function invalidArgument(name: string, value: unknown, expected: string): CytotileError {

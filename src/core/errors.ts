@@ -7,6 +7,7 @@ export type ErrorCode =
   | 'limit-exceeded'
   | 'disposed'
   | 'wrong-context'
+  | 'unsupported-platform'
   | 'gpu-unavailable'
   | 'gpu-validation'
   | 'out-of-memory'

@@ -41,7 +41,7 @@ export function classOf(properties: Record<string, unknown> | null | undefined):
   const value = properties?.classification ?? properties?.class_name ?? properties?.class;
   if (typeof value !== 'object') return value === undefined ? null : String(value);
   const { name, names } = (value ?? {}) as { name?: unknown; names?: unknown };
-  if (Array.isArray(names)) return names.join(': ');
+  if (Array.isArray(names)) return names.filter((part) => typeof part === 'string').join(': ');
   return typeof name === 'string' ? name : null;
 }
 

@@ -4,10 +4,8 @@ const FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 
 /** Turns WebGPU's silent, late errors into rejections. */
 export class Faults {
-  /** How many there have been. A call fails if this rose while it ran. */
-  count = 0;
   lost: CytotileError | null = null;
-  private latest: CytotileError | null = null;
+  private readonly errors: CytotileError[] = [];
   private pending: Promise<unknown> = Promise.resolve();
   private readonly device: GPUDevice;
   private readonly onFault: () => void;
@@ -16,6 +14,11 @@ export class Faults {
     this.device = device;
     this.onFault = onFault;
     void device.lost.then(({ message }) => this.lose(message));
+  }
+
+  /** How many there have been. A call fails if this rose while it ran. */
+  get count(): number {
+    return this.errors.length;
   }
 
   /** Scopes form one stack per device, which a viewer may share, so they never stay open across an await. */
@@ -38,7 +41,8 @@ export class Faults {
   async check(countAtStart: number): Promise<void> {
     await this.pending;
     if (this.lost) throw this.lost;
-    if (this.count > countAtStart) throw this.latest;
+    // The first is the cause; the others follow from it.
+    if (this.count > countAtStart) throw this.errors[countAtStart];
   }
 
   lose(cause: string): CytotileError {
@@ -47,13 +51,11 @@ export class Faults {
   }
 
   private record(filter: GPUErrorFilter, { message }: GPUError): void {
-    this.count++;
-    this.onFault();
-    // A buffer that could not be made is invalid in every later call; the first error is the one to tell.
-    if (this.latest?.code === 'out-of-memory' && /invalid/i.test(message)) return;
-    this.latest =
+    this.errors.push(
       filter === 'out-of-memory'
         ? new CytotileError('out-of-memory', `The GPU is out of memory. Dispose results or use tiles. ${message}`)
-        : new CytotileError('gpu-validation', `WebGPU refused a call: ${message}`);
+        : new CytotileError('gpu-validation', `WebGPU refused a call: ${message}`),
+    );
+    this.onFault();
   }
 }

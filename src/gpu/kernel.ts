@@ -61,7 +61,7 @@ export function compileKernel(device: GPUDevice, source: string, args: KernelArg
     fields.push(...items.filter((item) => !fields.includes(item)));
     return '';
   });
-  const entry = /fn (run\w*)\(/.exec(body)?.[1] as Kernel['entry'];
+  const entry = /fn (run|run_xy|run_group)\(/.exec(body)?.[1] as Kernel['entry'];
   const code = `${body}
 const GROUP_SIZE = ${GROUP_SIZE}u;
 struct Params { threads: u32, rows: u32, ${fields.join(', ')} }

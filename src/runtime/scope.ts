@@ -8,6 +8,7 @@ function handOver(value: unknown, from: Set<Raster>, to: Set<Raster> | null, dep
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || from.size === 0) return;
   if (value instanceof Raster) {
     if (from.delete(value)) to?.add(value);
+    if ('intermediates' in value) handOver(value.intermediates, from, to, 1);
   } else if (depth > 0) {
     for (const child of Array.isArray(value) ? value : Object.values(value)) handOver(child, from, to, depth - 1);
   }

@@ -50,6 +50,14 @@ export class Work extends Context {
     return this.own(new Raster(this.engine, dtype, size, channels));
   }
 
+  /** A new image of one channel, all 0. */
+  zeros<D extends DType>(dtype: D, size: Size): Raster<D> {
+    const result = this.raster(dtype, size);
+    if (this.onGpu) this.gpu.clear(result.device());
+    else result.host().fill(0);
+    return result;
+  }
+
   /** A new image like `image`, of which `fill` computes each channel. */
   mapChannels<D extends DType>(dtype: D, image: Raster, fill: (result: Raster<D>, channel: number) => void): Raster<D> {
     const result = this.raster(dtype, image, image.channels);

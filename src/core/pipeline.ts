@@ -1,0 +1,47 @@
+import { throwIfAborted } from './errors.js';
+
+/**
+ * Maps items with at most `limit()` in flight, and gives the results in order. A result holds its place until it is
+ * taken, so a slow consumer slows the producer. The first failure, cancellation or an early exit aborts the signal that
+ * `map` is given, and nothing is left running when this ends.
+ */
+export async function* mapInOrder<T, R>(
+  items: Iterable<T>,
+  map: (item: T, signal: AbortSignal) => Promise<R>,
+  limit: () => number,
+  signal?: AbortSignal,
+): AsyncGenerator<R> {
+  const stop = new AbortController();
+  const cancel = (): void => stop.abort();
+  const failures: unknown[] = [];
+  const running: Promise<R | undefined>[] = [];
+  const start = async (item: T): Promise<R | undefined> => {
+    try {
+      return await map(item, stop.signal);
+    } catch (error) {
+      failures.push(error);
+      stop.abort();
+    }
+  };
+  const check = (): void => {
+    throwIfAborted(signal);
+    if (failures.length > 0) throw failures[0];
+  };
+  signal?.addEventListener('abort', cancel);
+  try {
+    const iterator = items[Symbol.iterator]();
+    for (let next = iterator.next(); ;) {
+      check();
+      for (; !next.done && running.length < Math.max(1, limit()); next = iterator.next())
+        running.push(start(next.value));
+      if (running.length === 0) return;
+      const result = await running.shift();
+      check();
+      yield result as R;
+    }
+  } finally {
+    signal?.removeEventListener('abort', cancel);
+    stop.abort();
+    await Promise.all(running);
+  }
+}

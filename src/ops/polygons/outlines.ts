@@ -1,0 +1,113 @@
+import { CytotileError } from '../../core/errors.js';
+import { GrowingArray } from '../../core/growing-array.js';
+import { LIMITS } from '../../core/limits.js';
+import { grow, type Rect } from '../../core/pixels.js';
+import type { PackedPolygons } from '../../core/polygons.js';
+import { featuresIn } from './spatial-index.js';
+
+/** Vertices are integers on a grid of 1/4096 pixel, so that every back end and tiling finds the same crossings. */
+export const GRID_SHIFT = 12;
+export const GRID = 1 << GRID_SHIFT;
+/** Stands for x after the last vertex of a ring. */
+export const RING_END = -0x80000000;
+
+export const PART = { firstVertex: 0, endVertex: 1, x: 2, y: 3, width: 4, height: 5, rank: 6, stride: 7 } as const;
+
+/** A vertex maps to (vertex − origin) / downsample. */
+export interface Mapping {
+  origin: readonly [number, number];
+  downsample: number;
+}
+
+/** What there is to draw in one window, as a few arrays that a worker or the GPU can take. */
+export interface Outlines {
+  /** In mapped pixels. */
+  window: Rect;
+  /** x, y on the grid. Each ring repeats its first vertex and is followed by `RING_END`. */
+  vertices: Int32Array;
+  /** Rows of `PART`: its vertices, its box clipped to the window and relative to it, and its feature's rank here. */
+  parts: Int32Array;
+  /** The label for each rank. A higher rank covers a lower one. */
+  values: Uint32Array;
+}
+
+/** The first row whose sampling line is at or below `y`. */
+export function rowAt(y: number): number {
+  return (y + GRID / 2 - 1) >> GRID_SHIFT;
+}
+
+/** The column from which a crossing at `x` switches the fill. */
+export function columnAt(x: number): number {
+  return (x + GRID / 2) >> GRID_SHIFT;
+}
+
+export function featuresInWindow(polygons: PackedPolygons, { origin, downsample }: Mapping, window: Rect): Uint32Array {
+  const { x, y, width, height } = grow(window, 0.25);
+  const corner = { x: origin[0] + x * downsample, y: origin[1] + y * downsample };
+  return featuresIn(polygons, { ...corner, width: width * downsample, height: height * downsample });
+}
+
+function countVertices(polygons: PackedPolygons, features: Uint32Array, { origin, downsample }: Mapping): number {
+  const { ringStarts, partStarts, featureStarts, bounds } = polygons;
+  let count = 0;
+  for (const feature of features) {
+    for (let side = 0; side < 4; side++) {
+      if (Math.abs(bounds[4 * feature + side] - origin[side & 1]) <= LIMITS.coordinate * downsample) continue;
+      throw new CytotileError(
+        'limit-exceeded',
+        `Feature ${feature} has the coordinate ${bounds[4 * feature + side]}, more than ${LIMITS.coordinate} pixels ` +
+          'from the origin. Move the origin or clip the polygon.',
+      );
+    }
+    const firstRing = partStarts[featureStarts[feature]];
+    const endRing = partStarts[featureStarts[feature + 1]];
+    count += ringStarts[endRing] - ringStarts[firstRing] + 2 * (endRing - firstRing);
+  }
+  return count;
+}
+
+/** Snaps the polygons that reach into a window. `labels` has one for each feature; by default, its position + 1. */
+export function snapOutlines(polygons: PackedPolygons, mapping: Mapping, window: Rect, labels?: Uint32Array): Outlines {
+  const { coordinates, ringStarts, partStarts, featureStarts } = polygons;
+  const { downsample } = mapping;
+  const [originX, originY] = mapping.origin;
+  const features = featuresInWindow(polygons, mapping, window);
+  const vertices = new Int32Array(2 * countVertices(polygons, features, mapping));
+  const parts = new GrowingArray(Int32Array, PART.stride * features.length);
+  let end = 0;
+  for (let rank = 0; rank < features.length; rank++) {
+    for (let part = featureStarts[features[rank]]; part < featureStarts[features[rank] + 1]; part++) {
+      const start = end;
+      let minX = 0x7fffffff;
+      let minY = minX;
+      let maxX = -minX;
+      let maxY = -minX;
+      for (let ring = partStarts[part]; ring < partStarts[part + 1]; ring++) {
+        if (ringStarts[ring + 1] - ringStarts[ring] < 3) continue;
+        const ringStart = end;
+        for (let at = 2 * ringStarts[ring]; at < 2 * ringStarts[ring + 1]; at += 2) {
+          const x = Math.floor(((coordinates[at] - originX) / downsample) * GRID + 0.5) | 0;
+          const y = Math.floor(((coordinates[at + 1] - originY) / downsample) * GRID + 0.5) | 0;
+          vertices[end++] = x;
+          vertices[end++] = y;
+          minX = Math.min(minX, x);
+          maxX = Math.max(maxX, x);
+          minY = Math.min(minY, y);
+          maxY = Math.max(maxY, y);
+        }
+        vertices[end++] = vertices[ringStart];
+        vertices[end++] = vertices[ringStart + 1];
+        vertices[end] = RING_END;
+        end += 2;
+      }
+      const x = Math.max(columnAt(minX) - window.x, 0);
+      const y = Math.max(rowAt(minY) - window.y, 0);
+      const width = Math.min(columnAt(maxX) - window.x, window.width) - x;
+      const height = Math.min(rowAt(maxY) - window.y, window.height) - y;
+      if (end > start && width > 0 && height > 0) parts.append([start / 2, end / 2, x, y, width, height, rank]);
+      else end = start;
+    }
+  }
+  const values = features.map((feature) => (labels ? labels[feature] : feature + 1));
+  return { window, vertices: vertices.subarray(0, end), parts: parts.view(), values };
+}
