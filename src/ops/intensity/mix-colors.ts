@@ -1,0 +1,87 @@
+import mixKernel from '../../../shaders/intensity/mix-colors.wgsl';
+import { CytotileError } from '../../core/errors.js';
+import { keyBits, keyOffset, keyRange, valueOfKey } from '../../core/keys.js';
+import type { DType } from '../../core/pixels.js';
+import type { Raster } from '../../runtime/raster.js';
+import type { Work } from '../../runtime/work.js';
+
+/** Weighted sums of red, green and blue as fractions of `white`, or of their optical densities, clamped at 0. */
+export interface ColorMix {
+  /** Three for each channel of the result. */
+  weights: readonly (readonly number[])[];
+  white: number;
+  density: boolean;
+}
+
+/** Black has an infinite density; it counts as this fraction of white. */
+const DARKEST = 1 / 255;
+
+/** The value that stands for full intensity. */
+export function fullScale(dtype: DType): number {
+  return dtype === 'float32' ? 1 : valueOfKey(dtype, keyRange(dtype)[1]);
+}
+
+export function checkColorImage({ channels }: { channels: number }): void {
+  if (channels === 3 || channels === 4) return;
+  throw new CytotileError(
+    'invalid-image',
+    `image has ${channels} channels; it must have red, green and blue, and may have alpha.`,
+  );
+}
+
+function termOf({ white, density }: ColorMix, value: number): number {
+  return density ? -Math.log10(Math.max(value / white, DARKEST)) : value / white;
+}
+
+function tabulate(dtype: DType, mix: ColorMix, weights: readonly number[]): Float32Array {
+  const levels = 2 ** keyBits(dtype);
+  return new Float32Array(3 * levels).map(
+    (_, i) => weights[Math.floor(i / levels)] * termOf(mix, valueOfKey(dtype, i % levels)),
+  );
+}
+
+function mixCpu(
+  image: Raster,
+  mix: ColorMix,
+  weights: readonly number[],
+  terms: Float32Array | undefined,
+  result: Float32Array,
+): void {
+  const [red, green, blue] = [image.host(0), image.host(1), image.host(2)];
+  const lowest = mix.density ? 0 : -Infinity;
+  if (!terms) {
+    for (let i = 0; i < result.length; i++) {
+      const total =
+        weights[0] * termOf(mix, red[i]) + weights[1] * termOf(mix, green[i]) + weights[2] * termOf(mix, blue[i]);
+      result[i] = Math.max(total, lowest);
+    }
+    return;
+  }
+  const [reds, greens, blues] = [0, 1, 2].map((color) => ((color * terms.length) / 3 + keyOffset(image.dtype)) | 0);
+  for (let i = 0; i < result.length; i++) {
+    result[i] = Math.max(Math.fround(terms[reds + red[i]] + terms[greens + green[i]]) + terms[blues + blue[i]], lowest);
+  }
+}
+
+export function mixColors(work: Work, image: Raster, mix: ColorMix): Raster<'float32'> {
+  checkColorImage(image);
+  const result = work.raster('float32', image, mix.weights.length);
+  mix.weights.forEach((weights, channel) => {
+    const terms = keyBits(image.dtype) < 32 ? tabulate(image.dtype, mix, weights) : undefined;
+    if (!work.onGpu) return mixCpu(image, mix, weights, terms, result.host(channel));
+    work.map(mixKernel, result.device(channel), {
+      red: image.device(0),
+      green: image.device(1),
+      blue: image.device(2),
+      terms: terms && work.upload(terms),
+      levels: 2 ** keyBits(image.dtype),
+      red_weight: weights[0],
+      green_weight: weights[1],
+      blue_weight: weights[2],
+      white: mix.white,
+      darkest: DARKEST,
+      DENSITY: mix.density,
+    });
+  });
+  return result;
+}
