@@ -1,0 +1,63 @@
+// Shortest paths by relaxation: a thread sweeps one block forwards and backwards. A dispatch takes one of four colours
+// of a checkerboard, so no two neighbours run at once. A block is swept again only after it or a neighbour changed.
+#write labels, costs
+#atomic settled, changed
+#param width: u32, height: u32, columns: u32, block_rows: u32, color: u32
+
+const BLOCK = 8u;
+const OUTSIDE = 0xffffffffu;
+const UNREACHED = 0xfffffffeu;
+
+fn cost_at(at: vec2u) -> u32 {
+  if (at.x >= p.width || at.y >= p.height) { return OUTSIDE; }
+  return costs(at.y * p.width + at.x);
+}
+
+// `best` is (cost, label); ties go to the lower label.
+fn offer(best: vec2u, at: vec2u, cost: u32, price: u32) -> vec2u {
+  if (cost >= UNREACHED || cost + price > best.x) { return best; }
+  let label = labels(at.y * p.width + at.x);
+  return select(best, vec2u(cost + price, label), cost + price < best.x || label < best.y);
+}
+
+// Looks at the four neighbours that the sweep has passed; `back` is −1 in two's complement, or 1.
+fn relax(at: vec2u, back: u32) -> bool {
+  let cost = cost_at(at);
+  if (cost == OUTSIDE || cost == 0u) { return false; }
+  let i = at.y * p.width + at.x;
+  let before = vec2u(cost, labels(i));
+  let behind = cost_at(at + vec2u(back, 0u));
+  let over = cost_at(at + vec2u(0u, back));
+  var best = offer(offer(before, at + vec2u(back, 0u), behind, 5u), at + vec2u(0u, back), over, 5u);
+  if (over != OUTSIDE || behind != OUTSIDE) {
+    best = offer(best, at + back, cost_at(at + back), 7u);
+  }
+  if (over != OUTSIDE || cost_at(at - vec2u(back, 0u)) != OUTSIDE) {
+    let corner = at + vec2u(0u - back, back);
+    best = offer(best, corner, cost_at(corner), 7u);
+  }
+  if (all(best == before)) { return false; }
+  costs_set(i, best.x);
+  labels_set(i, best.y);
+  return true;
+}
+
+fn run_xy(column: u32, row: u32) {
+  let block = 2u * vec2u(column, row) + vec2u(p.color % 2u, p.color / 2u);
+  if (block.x >= p.columns || block.y >= p.block_rows || settled(block.y * p.columns + block.x) != 0u) { return; }
+  var any_changed = false;
+  for (var visit = 0u; visit < 2u * BLOCK * BLOCK; visit++) {
+    let forward = visit < BLOCK * BLOCK;
+    let k = select(2u * BLOCK * BLOCK - 1u - visit, visit, forward);
+    if (relax(block * BLOCK + vec2u(k % BLOCK, k / BLOCK), select(1u, 0xffffffffu, forward))) { any_changed = true; }
+  }
+  if (!any_changed) {
+    settled_set(block.y * p.columns + block.x, 1u);
+    return;
+  }
+  changed_set(0u, 1u);
+  for (var k = 0u; k < 9u; k++) {
+    let other = block + vec2u(k % 3u, k / 3u) - 1u;
+    if (other.x < p.columns && other.y < p.block_rows) { settled_set(other.y * p.columns + other.x, 0u); }
+  }
+}

@@ -1,0 +1,42 @@
+import growKernel from '../../../shaders/segment/grow.wgsl';
+import startGrowth from '../../../shaders/segment/start-growth.wgsl';
+import type { Raster } from '../../runtime/raster.js';
+import type { Work } from '../../runtime/work.js';
+import { scatter } from '../distance/scatter.js';
+import { layoutOf, type Bits } from '../masks/bits.js';
+import { growCpu } from './grow.cpu.js';
+
+/** As in the shader. */
+const BLOCK = 8;
+/** Enough for paths of a few hundred pixels. Rounds after the last change cost almost nothing. */
+const FIRST_ROUNDS = 20;
+const MAX_ROUNDS = 2048;
+
+async function growGpu(work: Work, region: Bits, seeds: Uint32Array): Promise<Raster<'uint32'>> {
+  const { width, height } = region;
+  const result = scatter(work, region, seeds);
+  const state = { labels: result.device(), costs: work.gpuArray('uint32', result.length) };
+  work.launch(startGrowth, [width, height], { ...layoutOf(region), ...state, region: region.words.device() });
+  const [columns, rows] = [Math.ceil(width / BLOCK), Math.ceil(height / BLOCK)];
+  const changed = work.gpuZeros(1);
+  const args = { ...state, settled: work.gpuZeros(columns * rows), changed, width, height, columns, block_rows: rows };
+  for (let rounds = FIRST_ROUNDS; ; rounds = Math.min(16 * rounds, MAX_ROUNDS)) {
+    for (let step = 0; step < 4 * rounds; step++) {
+      if (step === 4 * (rounds - 1)) work.gpu.clear(changed);
+      work.launch(growKernel, [Math.ceil(columns / 2), Math.ceil(rows / 2)], { ...args, color: step % 4 });
+    }
+    const [[lastRoundChanged]] = await work.read([changed]);
+    if (!lastRoundChanged) return result;
+  }
+}
+
+/**
+ * Gives each pixel of a region the seed with the shortest path inside it: a straight step costs 5; a diagonal one costs
+ * 7 and needs a side pixel in the region; ties go to the lower label. `seeds` has pairs of position and label.
+ */
+export async function growSeeds(work: Work, region: Bits, seeds: Uint32Array): Promise<Raster<'uint32'>> {
+  if (work.onGpu) return seeds.length > 0 ? growGpu(work, region, seeds) : scatter(work, region, seeds);
+  const result = work.raster('uint32', region);
+  growCpu(work, region, seeds, result.host());
+  return result;
+}
