@@ -68,6 +68,8 @@ export interface ImageFile extends TileSource, ImageDetails {
 export interface ChunkGrid {
   chunk: Size;
   channels: number;
+  /** What decoding one takes, where that is more than its pixels: a Zarr chunk may hold many planes. */
+  storedBytes?: number;
   /** The pixels start at the chunk's corner and cover at least its part of the image. Absent chunks are all 0. */
   load(column: number, row: number, signal: AbortSignal): Promise<Pixels | undefined>;
 }

@@ -1,6 +1,7 @@
 import { CytotileError } from '../../core/errors.js';
 import {
   ARRAY_TYPES,
+  bytesPerElement,
   dtypeOf,
   viewAs,
   type DType,
@@ -59,8 +60,16 @@ export function splitWords(bytes: Uint8Array, { width, height }: Size, order: re
   return { data, width, height, channels: order.length };
 }
 
+/** Little-endian samples as `dtype`, which is 32 bits wide if they are 64 bits wide or are half floats. */
+export function narrowSamples(name: string, bytes: Uint8Array, sampleBytes: number, dtype: DType): PixelArray {
+  if (sampleBytes === bytesPerElement(dtype)) return viewAs(dtype, bytes);
+  if (dtype !== 'float32') return narrowIntegers(name, bytes, dtype);
+  if (sampleBytes === 2) return widenHalfFloats(viewAs('uint16', bytes));
+  return new Float32Array(new Float64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8));
+}
+
 /** 64-bit integers as 32-bit ones, provided that every value fits. */
-export function narrowIntegers(name: string, wide: ArrayBufferView, dtype: DType): PixelArray {
+function narrowIntegers(name: string, wide: ArrayBufferView, dtype: DType): PixelArray {
   const words = viewAs('int32', wide);
   const narrow = new ARRAY_TYPES[dtype](words.length / 2);
   for (let i = 0; i < narrow.length; i++) {

@@ -131,7 +131,8 @@ function* inBatches(pieces: Iterable<Piece>, sampleBytes: number): Generator<Pie
   let bytes = 0;
   for (const piece of pieces) {
     batch.push(piece);
-    bytes += piece.grid.chunk.width * piece.grid.chunk.height * piece.grid.channels * sampleBytes;
+    const { chunk, channels, storedBytes } = piece.grid;
+    bytes += storedBytes ?? chunk.width * chunk.height * channels * sampleBytes;
     if (batch.length < BATCH_CHUNKS && bytes < BATCH_BYTES) continue;
     yield batch;
     batch = [];

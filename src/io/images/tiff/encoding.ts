@@ -4,11 +4,11 @@ import { parseJpeg } from '../codecs/jpeg-stream.js';
 import { decodeJpeg } from '../codecs/jpeg.js';
 import { onFirstUse } from '../codecs/load.js';
 import { decodeLzw } from '../codecs/lzw.js';
-import { decodeZstd } from '../codecs/numcodecs.js';
+import { decodeZstd } from '../codecs/zstd.js';
 import { decodePackBits } from '../codecs/packbits.js';
 import { damaged, unsupported } from '../problems.js';
-import { deinterleave, narrowIntegers, swapBytes, unpackBits, widenHalfFloats } from '../samples.js';
-import { COMPRESSION, SAMPLE_FORMAT } from './tags.js';
+import { deinterleave, narrowSamples, swapBytes, unpackBits } from '../samples.js';
+import { COMPRESSION } from './tags.js';
 
 /** How the tiles or strips of a page are stored. */
 export interface Encoding {
@@ -17,7 +17,6 @@ export interface Encoding {
   compression: number;
   predictor: number;
   bits: number;
-  sampleFormat: number;
   dtype: DType;
   /** Of one chunk. */
   channels: number;
@@ -127,12 +126,7 @@ function toSamples(encoding: Encoding, stored: Uint8Array, rows: number): PixelA
   const bytes = predictor === 3 ? undoFloatPredictor(stored, bits / 8, rowLength, channels) : stored;
   if (predictor !== 3 && !encoding.littleEndian) swapBytes(bytes, bits / 8);
   if (predictor === 2) undoDifferences(bytes, bits, rowLength, channels);
-  const isFloat = encoding.sampleFormat === SAMPLE_FORMAT.float;
-  if (isFloat && bits === 16) return widenHalfFloats(viewAs('uint16', bytes));
-  if (bits < 64) return viewAs(dtype, bytes);
-  return isFloat
-    ? new Float32Array(new Float64Array(bytes.buffer, 0, bytes.length / 8))
-    : narrowIntegers(name, bytes, dtype);
+  return narrowSamples(name, bytes, bits / 8, dtype);
 }
 
 function undoDifferences(bytes: Uint8Array, bits: number, rowLength: number, step: number): void {

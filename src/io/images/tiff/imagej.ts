@@ -1,7 +1,8 @@
 import type { PlaneChoice } from '../image-file.js';
-import { pixelSizeOf, toMicrometres, viewOf } from '../metadata.js';
+import { pixelSizeOf, product, toMicrometres, viewOf } from '../metadata.js';
 import type { Directory } from './directory.js';
 import { lengthOf, pageIndices, pagesAt, resolutionOf, taggedPixelSize, type Axes, type Layout } from './layout.js';
+import { openPage } from './page.js';
 import { COMPRESSION, TAG } from './tags.js';
 
 /** "labl", the type of the slice labels among ImageJ's own metadata. */
@@ -29,6 +30,9 @@ export async function imageJLayout(first: Directory, description: string, choice
   const isHeadless =
     (first.next === 0 || file.size > 2 ** 32) && first.integer(TAG.compression, 1) === COMPRESSION.none;
   const pages = isHeadless ? indices.map(() => first) : await pagesAt(file, indices);
+  // Opening the last plane shows a stack that was cut short, whichever plane is chosen.
+  const last = product(axes.map(([, length]) => length)) - 1;
+  if (isHeadless) await openPage(first, { planesAhead: last });
   const [x, y] = await resolutionOf(first);
   const unit = entry('unit');
   const labels = await sliceLabels(first);

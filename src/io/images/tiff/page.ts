@@ -140,7 +140,6 @@ async function encodingOf(page: Directory, { isAperio }: PageOptions): Promise<E
     compression,
     predictor,
     bits,
-    sampleFormat,
     dtype,
     channels,
     chunk,
