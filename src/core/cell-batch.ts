@@ -1,6 +1,6 @@
 /** What a run of single-cell extraction will give; known before its first batch. */
 export interface CellLayout {
-  /** The cells that will be extracted, in the order in which batches bring them. */
+  /** The cells that will be extracted, ascending. */
   ids: Uint32Array;
   /** Their centroids in the first mask, in the slide's pixels. */
   centroidX: Float64Array;

@@ -36,6 +36,10 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+export function abortedError(signal: AbortSignal): CytotileError {
+  return new CytotileError('aborted', 'The work was cancelled.', { cause: signal.reason });
+}
+
 export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new CytotileError('aborted', 'The work was cancelled.', { cause: signal.reason });
+  if (signal?.aborted) throw abortedError(signal);
 }

@@ -35,3 +35,16 @@ export class GrowingArray<T extends NumberArray> {
     return this.data.subarray(0, this.length) as T;
   }
 }
+
+export function joinArrays<T extends NumberArray | Uint8Array>(
+  ArrayType: new (length: number) => T,
+  parts: readonly ArrayLike<number>[],
+): T {
+  const joined = new ArrayType(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}

@@ -1,4 +1,4 @@
-import { throwIfAborted } from './errors.js';
+import { abortedError, throwIfAborted } from './errors.js';
 
 /**
  * Maps items with at most `limit()` in flight, and gives the results in order. A result holds its place until it is
@@ -44,4 +44,15 @@ export async function* mapInOrder<T, R>(
     stop.abort();
     await Promise.all(running);
   }
+}
+
+/** Gives up on `promise` as soon as the signal is aborted, also if what it waits for never ends. */
+export function raceAbort<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
+  if (!signal) return promise;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(abortedError(signal));
+    promise.then(resolve, reject).then(() => signal.removeEventListener('abort', abort), reject);
+    if (signal.aborted) abort();
+    else signal.addEventListener('abort', abort);
+  });
 }

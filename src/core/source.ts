@@ -13,7 +13,7 @@ export interface TileRequest extends Rect {
   signal?: AbortSignal;
 }
 
-/** Planar pixels of the requested size, in an array that now belongs to the caller. */
+/** Planar pixels of the requested size. cytotile never changes them. */
 export interface Tile extends Size {
   data: PixelArray;
   channels?: number;

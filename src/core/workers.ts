@@ -1,8 +1,7 @@
 /** Threads that run cytotile's own tasks by name. `createWorkerPool` in `cytotile/slide` makes them. */
 export interface Workers {
   readonly size: number;
-  /** Arrays in `transfer` are handed over, not copied. */
-  run(task: string, args: unknown, transfer?: Transferable[]): Promise<unknown>;
+  run(task: string, args: object, signal?: AbortSignal): Promise<unknown>;
   /** Ends the threads; running tasks fail. */
   dispose(): void;
 }

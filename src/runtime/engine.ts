@@ -12,8 +12,8 @@ export class Engine {
   /** Gives back the GPU memory of results that were dropped without being disposed. */
   readonly forgotten = new FinalizationRegistry<GpuArray[]>((planes) => planes.forEach((p) => this.gpu?.release(p)));
   readonly onDispose: (() => void)[] = [];
+  disposed = false;
   private readonly host: Pool<ArrayBuffer>;
-  private disposed = false;
 
   constructor(device: GPUDevice | null, maxIdleBytes: number) {
     this.gpu = device && new Gpu(device, this.stats, maxIdleBytes);

@@ -1,6 +1,7 @@
 import { CytotileError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { range } from '../../core/math.js';
+import { rectOf } from '../../core/pixels.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -79,7 +80,7 @@ export function extractCells(
     const labels: Raster<'uint32'>[] = [];
     for (const mask of given) labels.push(await toLabels(work, 'masks', mask));
     const first = labels[0].channels === 1 ? labels[0] : await selectChannels(work, labels[0], [0]);
-    const choice = chooseCells(await measure(work, first), input, format.size, options);
+    const choice = chooseCells(await measure(work, first), rectOf(input), format.size, options);
     const cells = await cutWindows(work, input, labels, windowsOf(choice, format.size), format);
     return { ...choice, cells, planes: maskCount + input.channels };
   });

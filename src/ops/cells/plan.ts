@@ -3,7 +3,7 @@ import { checkInteger, invalidArgument } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
 import { LabelMap } from '../../core/label-map.js';
 import { roundHalfToEven } from '../../core/math.js';
-import type { Size } from '../../core/pixels.js';
+import type { Rect } from '../../core/pixels.js';
 import { shuffled } from '../../core/random.js';
 import { checkLimits, type Limits } from '../intensity/normalize.js';
 import { checkFractions } from '../intensity/order-statistics.js';
@@ -57,15 +57,15 @@ function rowsOfIds({ label }: Measurements, ids: Iterable<number>): Uint32Array 
 /** Picks the cells to extract, ascending. */
 export function chooseCells(
   cells: Measurements,
-  { width, height }: Size,
+  { x, y, width, height }: Rect,
   size: number,
   options: ExtractOptions,
 ): CellChoice {
   const { label, centroidX, centroidY } = cells;
-  const within = (centre: number, extent: number): boolean =>
-    size / 2 < roundHalfToEven(centre) && roundHalfToEven(centre) < extent - size / 2;
+  const within = (centre: number, extent: number): boolean => size / 2 < centre && centre < extent - size / 2;
   const fits = (row: number): boolean =>
-    options.pad === true || (within(centroidX[row], width) && within(centroidY[row], height));
+    options.pad === true ||
+    (within(roundHalfToEven(centroidX[row]) - x, width) && within(roundHalfToEven(centroidY[row]) - y, height));
   const wanted = options.ids ? rowsOfIds(cells, options.ids) : label.map((_, row) => row);
   const fitting = wanted.filter(fits);
   const rows =

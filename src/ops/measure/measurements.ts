@@ -81,7 +81,7 @@ function finishChannel(count: number, values: Float64Array, median?: Float64Arra
   return { sum, mean, std, min, max, ...(median && { median }) };
 }
 
-function identify(label: Uint32Array, owners?: LabelOwners): Identities & { uncovered: Identities } {
+export function identify(label: Uint32Array, owners?: LabelOwners): Identities & { uncovered: Identities } {
   const present: Identities = { label, id: Array.from(label), class: new Array(label.length).fill(null) };
   if (!owners) return { ...present, uncovered: { label: new Uint32Array(), id: [], class: [] } };
   const rows = LabelMap.from(label);

@@ -1,7 +1,7 @@
 import { CytotileError } from '../../core/errors.js';
 import { GrowingArray } from '../../core/growing-array.js';
 import { LIMITS } from '../../core/limits.js';
-import { grow, type Rect } from '../../core/pixels.js';
+import type { Rect } from '../../core/pixels.js';
 import type { PackedPolygons } from '../../core/polygons.js';
 import { featuresIn } from './spatial-index.js';
 
@@ -41,10 +41,15 @@ export function columnAt(x: number): number {
   return (x + GRID / 2) >> GRID_SHIFT;
 }
 
+/** The features that may cover a pixel's centre in a window. Far zoomed out, that is few of those in it. */
 export function featuresInWindow(polygons: PackedPolygons, { origin, downsample }: Mapping, window: Rect): Uint32Array {
-  const { x, y, width, height } = grow(window, 0.25);
-  const corner = { x: origin[0] + x * downsample, y: origin[1] + y * downsample };
-  return featuresIn(polygons, { ...corner, width: width * downsample, height: height * downsample });
+  const { bounds } = polygons;
+  const corner = { x: origin[0] + window.x * downsample, y: origin[1] + window.y * downsample };
+  const spansCentre = (feature: number, axis: number): boolean =>
+    Math.floor((bounds[4 * feature + axis] - origin[axis]) / downsample + 0.499) !==
+    Math.floor((bounds[4 * feature + axis + 2] - origin[axis]) / downsample + 0.501);
+  const area = { ...corner, width: window.width * downsample, height: window.height * downsample };
+  return featuresIn(polygons, area, (feature) => spansCentre(feature, 0) && spansCentre(feature, 1));
 }
 
 function countVertices(polygons: PackedPolygons, features: Uint32Array, { origin, downsample }: Mapping): number {

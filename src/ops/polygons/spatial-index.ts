@@ -16,11 +16,19 @@ function buildIndex({ count, bounds }: PackedPolygons): Flatbush {
   return index;
 }
 
-/** The features whose bounding boxes touch a rectangle, ascending. */
-export function featuresIn(polygons: PackedPolygons, { x, y, width, height }: Rect): Uint32Array {
+/** The features whose bounding boxes touch a rectangle and that pass `test`, ascending. */
+export function featuresIn(
+  polygons: PackedPolygons,
+  { x, y, width, height }: Rect,
+  test: (feature: number) => boolean,
+): Uint32Array {
   const { count, bounds } = polygons;
   const touches = (i: number): boolean =>
-    bounds[4 * i] <= x + width && bounds[4 * i + 1] <= y + height && bounds[4 * i + 2] >= x && bounds[4 * i + 3] >= y;
+    bounds[4 * i] <= x + width &&
+    bounds[4 * i + 1] <= y + height &&
+    bounds[4 * i + 2] >= x &&
+    bounds[4 * i + 3] >= y &&
+    test(i);
 
   let index = indexes.get(polygons);
   if (index === 'searched once') indexes.set(polygons, (index = buildIndex(polygons)));

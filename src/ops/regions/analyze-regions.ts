@@ -60,11 +60,11 @@ async function splitAll(
 ): Promise<Atom[][]> {
   const { workers, signal, onProgress, seedConnectivity = 8 } = options;
   const cpu = await createContext({ backend: 'cpu' });
-  const splitBatch = async (batch: number): Promise<Atom[][]> => {
+  const splitBatch = async (batch: number, stop: AbortSignal): Promise<Atom[][]> => {
     await yieldToEventLoop();
     const rows = range(Math.min(BATCH, boxes.length - batch * BATCH)).map((i) => batch * BATCH + i);
     const args = { clusters: rows.map((row) => cutCluster(images, row + 1, boxes[row], seedConnectivity)), parameters };
-    return workers?.size ? (workers.run('splitClusters', args) as Promise<Atom[][]>) : splitClusters(cpu, args);
+    return workers?.size ? (workers.run('splitClusters', args, stop) as Promise<Atom[][]>) : splitClusters(cpu, args);
   };
   const atoms: Atom[][] = [];
   try {

@@ -1,4 +1,4 @@
-import { encodePlanes } from '../../../src/io/h5sc/index.js';
+import { encodePlanes } from '../../../src/slide/cells/encode-planes.js';
 
 export function makeLayout(count, overrides = {}) {
   return {
@@ -27,7 +27,7 @@ export function makePlanes(count, size) {
   });
 }
 
-/** What `writeH5sc` takes, and the values that it stands for. */
+/** What `writeEncodedCells` takes, and the values that it stands for. */
 export function makeCells(layout, compression, cellsPerBatch = 777) {
   const planesPerCell = layout.maskNames.length + layout.channelNames.length;
   const values = makePlanes(layout.ids.length * planesPerCell, layout.size);

@@ -1,8 +1,9 @@
 import { inflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { encodePlanes, toFloat16 } from '../../../src/io/h5sc/index.js';
-import { compressLzf, lzfBound } from '../../../src/io/h5sc/lzf.js';
+import { encodePlanes } from '../../../src/slide/cells/encode-planes.js';
+import { toFloat16 } from '../../../src/slide/cells/float16.js';
+import { compressLzf, lzfBound } from '../../../src/slide/cells/lzf.js';
 import { decodeLzf, makePlanes } from './cells.js';
 
 const same = (a, b) => Buffer.compare(a, b) === 0;

@@ -3,7 +3,8 @@ import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeFileSync, writ
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { toFloat16, writeH5sc } from '../../../src/io/h5sc/index.js';
+import { toFloat16 } from '../../../src/slide/cells/float16.js';
+import { writeEncodedCells } from '../../../src/io/h5sc/write-encoded-cells.js';
 import { PYTHON } from '../../support/environment.js';
 import { makeCells, makeLayout } from './cells.js';
 
@@ -16,7 +17,7 @@ const python = (task, ...names) => JSON.parse(run(PYTHON, join(import.meta.dirna
 async function write(name, layout, compression) {
   const cells = makeCells(layout, compression);
   writeFileSync(join(folder, `${name}.f32`), cells.values);
-  const { bytes } = await writeH5sc(join(folder, name), cells);
+  const { bytes } = await writeEncodedCells(join(folder, name), cells);
   expect(statSync(join(folder, name)).size).toBe(bytes);
 }
 
@@ -142,7 +143,7 @@ test('addresses pass 4 GiB', async () => {
     }
   }
   const layout = makeLayout(2100, { size, channelNames: [] });
-  const { bytes } = await writeH5sc(sink, { layout, compression: 'none', batches: batches() });
+  const { bytes } = await writeEncodedCells(sink, { layout, compression: 'none', batches: batches() });
   expect(bytes).toBeGreaterThan(2 ** 32);
   expect(python('large', 'large').large).toEqual({ 2046: [0], 2047: [47], 2048: [48], 2099: [99] });
 });

@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
-import { encodePlanes, MemorySink, toFloat16, writeH5sc } from '../../../src/io/h5sc/index.js';
+import { encodePlanes } from '../../../src/slide/cells/encode-planes.js';
+import { MemorySink } from '../../../src/io/output/sink.js';
+import { toFloat16 } from '../../../src/slide/cells/float16.js';
+import { writeEncodedCells } from '../../../src/io/h5sc/write-encoded-cells.js';
 import { makeCells, makeLayout, makePlanes } from './cells.js';
 
 const digest = async (blob) => new Uint8Array(await crypto.subtle.digest('SHA-256', await blob.arrayBuffer()));
@@ -7,9 +10,9 @@ const digest = async (blob) => new Uint8Array(await crypto.subtle.digest('SHA-25
 test.each(['lzf', 'gzip', 'none'])('an origin-private file gets the same bytes as memory (%s)', async (compression) => {
   const root = await navigator.storage.getDirectory();
   const handle = await root.getFileHandle(`cells-${compression}.h5sc`, { create: true });
-  const { bytes } = await writeH5sc(handle, makeCells(makeLayout(500), compression), { flushEvery: 1 });
+  const { bytes } = await writeEncodedCells(handle, makeCells(makeLayout(500), compression), { flushEvery: 1 });
   const sink = new MemorySink();
-  await writeH5sc(sink, makeCells(makeLayout(500), compression));
+  await writeEncodedCells(sink, makeCells(makeLayout(500), compression));
   const file = await handle.getFile();
   expect(file.size).toBe(bytes);
   expect(await file.slice(1, 4).text()).toBe('HDF');

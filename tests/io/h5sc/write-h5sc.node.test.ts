@@ -2,7 +2,8 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { MemorySink, writeH5sc } from '../../../src/io/h5sc/index.js';
+import { MemorySink } from '../../../src/io/output/sink.js';
+import { writeEncodedCells } from '../../../src/io/h5sc/write-encoded-cells.js';
 import { makeCells, makeLayout } from './cells.js';
 
 let folder, path;
@@ -16,8 +17,8 @@ const tenCells = (overrides = {}) => ({ ...makeCells(makeLayout(10), 'lzf', 2), 
 
 test('a file and memory get the same bytes, however the cells are batched', async () => {
   const sink = new MemorySink();
-  const { bytes } = await writeH5sc(sink, makeCells(makeLayout(5000), 'lzf', 5000));
-  await writeH5sc(path, makeCells(makeLayout(5000), 'lzf', 33));
+  const { bytes } = await writeEncodedCells(sink, makeCells(makeLayout(5000), 'lzf', 5000));
+  await writeEncodedCells(path, makeCells(makeLayout(5000), 'lzf', 33));
   expect(readFileSync(path)).toHaveLength(bytes);
   expect(readFileSync(path).equals(Buffer.from(await sink.blob().arrayBuffer()))).toBe(true);
 });
@@ -31,16 +32,16 @@ test('the signature is written last, after a flush', async () => {
       steps.push((await sink.blob().slice(1, 4).text()) === 'HDF' ? 'signed' : method);
     };
   }
-  await writeH5sc(sink, tenCells());
+  await writeEncodedCells(sink, tenCells());
   expect(steps.slice(steps.indexOf('signed') - 1)).toEqual(['flush', 'signed']);
 });
 
 test('flushEvery counts batches', async () => {
   const sink = new MemorySink();
   const flush = vi.spyOn(sink, 'flush');
-  await writeH5sc(sink, tenCells(), { flushEvery: 2 });
+  await writeEncodedCells(sink, tenCells(), { flushEvery: 2 });
   expect(flush).toHaveBeenCalledTimes(2 + 1);
-  await expect(writeH5sc(path, tenCells(), { flushEvery: 0 })).rejects.toThrow(/flushEvery is 0/);
+  await expect(writeEncodedCells(path, tenCells(), { flushEvery: 0 })).rejects.toThrow(/flushEvery is 0/);
 });
 
 test.each([
@@ -57,7 +58,7 @@ test.each([
   [{ compression: 'zip' }, 'invalid-argument', /compression is "zip"/],
 ])('bad input %# leaves no file', async (overrides, code, message) => {
   const failure = { code, message: expect.stringMatching(message) };
-  await expect(writeH5sc(path, tenCells(overrides))).rejects.toMatchObject(failure);
+  await expect(writeEncodedCells(path, tenCells(overrides))).rejects.toMatchObject(failure);
   expect(readdirSync(folder)).toEqual([]);
 });
 
@@ -75,7 +76,7 @@ test('cancelling stops the batches and leaves no file', async () => {
       closed = true;
     }
   }
-  const writing = writeH5sc(path, tenCells({ batches: batches() }), { signal: controller.signal });
+  const writing = writeEncodedCells(path, tenCells({ batches: batches() }), { signal: controller.signal });
   await expect(writing).rejects.toMatchObject({ code: 'aborted' });
   expect({ given, closed, files: readdirSync(folder) }).toEqual({ given: 2, closed: true, files: [] });
 });
@@ -83,6 +84,6 @@ test('cancelling stops the batches and leaves no file', async () => {
 test('a plain stream is refused before any cell is computed', async () => {
   const cells = tenCells();
   const next = vi.spyOn(cells.batches, 'next');
-  await expect(writeH5sc(new WritableStream(), cells)).rejects.toMatchObject({ code: 'write-failed' });
+  await expect(writeEncodedCells(new WritableStream(), cells)).rejects.toMatchObject({ code: 'write-failed' });
   expect(next).not.toHaveBeenCalled();
 });

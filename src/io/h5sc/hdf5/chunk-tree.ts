@@ -4,9 +4,9 @@ import { NO_ADDRESS, setUint64, utf8 } from './bytes.js';
 import type { ChunkedDataset } from './messages.js';
 import { CHUNK_TREE_K } from './superblock.js';
 
-/** All chunks of a dataset, in row-major order, end to end from `address`. */
+/** All chunks of a dataset, in row-major order. */
 export interface StoredChunks {
-  address: number;
+  addresses: Float64Array;
   /** One of the full length has skipped the filter. */
   lengths: Uint32Array;
 }
@@ -40,7 +40,7 @@ function keyWriter(dataset: ChunkedDataset, lengths: Uint32Array, view: DataView
 export async function writeChunkTree(
   sink: Sink,
   dataset: ChunkedDataset,
-  { address, lengths }: StoredChunks,
+  { addresses, lengths }: StoredChunks,
   signal?: AbortSignal,
 ): Promise<number> {
   if (lengths.length === 0) return NO_ADDRESS;
@@ -50,7 +50,7 @@ export async function writeChunkTree(
   const view = new DataView(node.buffer);
   const writeKey = keyWriter(dataset, lengths, view);
 
-  let childAddress = address;
+  let levelBelow = 0;
   for (let level = 0, chunksPerChild = 1; ; level++, chunksPerChild *= FAN_OUT) {
     const children = Math.ceil(lengths.length / chunksPerChild);
     const levelAddress = sink.position;
@@ -64,13 +64,12 @@ export async function writeChunkTree(
       let at = HEADER_BYTES;
       for (let child = first; child < end; child++, at += keyBytes + 8) {
         writeKey(at, child * chunksPerChild);
-        setUint64(view, at + keyBytes, childAddress);
-        childAddress += level === 0 ? lengths[child] : node.length;
+        setUint64(view, at + keyBytes, level === 0 ? addresses[child] : levelBelow + child * node.length);
       }
       writeKey(at, Math.min(lengths.length, end * chunksPerChild));
       await sink.write(node);
     }
     if (children <= FAN_OUT) return levelAddress;
-    childAddress = levelAddress;
+    levelBelow = levelAddress;
   }
 }

@@ -1,0 +1,160 @@
+import { joinArrays } from '../core/growing-array.js';
+import { LabelMap } from '../core/label-map.js';
+import type { Rect } from '../core/pixels.js';
+import { yieldToEventLoop } from '../core/progress.js';
+import type { TileSource } from '../core/source.js';
+import { finishMeasurements, identify, type Measurements } from '../ops/measure/measurements.js';
+import { pickSums, SHAPE, type LabelSums } from '../ops/measure/sums.js';
+import type { Context } from '../runtime/context.js';
+import type { LabelOwners } from '../runtime/raster.js';
+import { completeMedians } from './medians.js';
+import { mergeSums } from './merge-sums.js';
+import { bytesPerPixel, regionOf, type SlideOptions } from './run/options.js';
+import { Runner } from './run/runner.js';
+import { traitsOf } from './run/traits.js';
+import { toLabelSource, type SlideLabels } from './sources/polygon-source.js';
+
+export interface SlideMeasureOptions extends SlideOptions {
+  /** Also give each channel's exact median, for which tiles with labels on a seam are read twice. Default false. */
+  median?: boolean;
+}
+
+/** Gives the labels' complete sums after each row of tiles as far as the source can tell, and the rest at the end. */
+async function* sumSlide(
+  ctx: Context,
+  labels: TileSource,
+  image: TileSource | undefined,
+  options: SlideMeasureOptions,
+): AsyncGenerator<LabelSums> {
+  const sources = image ? [labels, image] : [labels];
+  const area = regionOf(labels, options);
+  const runner = await Runner.create(ctx, options, area);
+  const pass = runner.pass(image ?? labels, area, { bytesPerPixel: 10 + (image ? bytesPerPixel(image) : 0) });
+  const { mayHaveLabels, endsAbove } = traitsOf(labels);
+  const median = Boolean(options.median && image);
+
+  const measureTile = async (tile: Rect, signal: AbortSignal): Promise<LabelSums | null> => {
+    if (mayHaveLabels?.(tile) === false) return null;
+    const tiles = await runner.plans([labels], tile, signal);
+    // Stored labels are looked at first, since they are far cheaper to read than the image.
+    if (image && tiles[0].op === 'pixels' && !tiles[0].pixels.data.some(Boolean)) return null;
+    if (image) tiles.push(...(await runner.plans([image], tile, signal)));
+    return runner.run('measureTile', { tiles, x: tile.x, y: tile.y, median }, signal);
+  };
+  let open: LabelSums[] = [];
+  for await (const [sums, tile] of runner.tiles('Measuring', pass, measureTile)) {
+    if (sums) open.push(sums);
+    const seam = pass.grid.seamBelow(tile);
+    if (!pass.grid.endsRow(tile) || !(endsAbove || seam === Infinity)) continue;
+    const merged = mergeSums(open, image?.channels ?? 0, median);
+    const isDone = (row: number): boolean =>
+      seam === Infinity || !!endsAbove?.(merged.label[row], merged.shapes[row * SHAPE.stride + SHAPE.maxY], seam);
+    const rows = merged.label.map((_, row) => row);
+    const stillOpen = rows.filter((row) => !isDone(row));
+    const done = stillOpen.length > 0 ? pickSums(merged, rows.filter(isDone)) : merged;
+    open = [pickSums(merged, stillOpen)];
+    if (median) await completeMedians(runner, pass, sources, done);
+    yield done;
+  }
+  if (pass.grid.count === 0) yield mergeSums([], image?.channels ?? 0, median);
+}
+
+/** Joins one column of all batches in the order of `rows`, and lets go of the batches' own. */
+async function joinColumn<T extends object>(batches: T[], name: keyof T, rows: Uint32Array): Promise<Float64Array> {
+  await yieldToEventLoop();
+  const column = new Float64Array(rows.length);
+  let at = 0;
+  for (const batch of batches) {
+    const values = batch[name] as Float64Array;
+    for (let i = 0; i < values.length; i++) column[rows[at++]] = values[i];
+    (batch[name] as unknown) = null;
+  }
+  return column;
+}
+
+async function joinColumns<T extends object>(batches: T[], rows: Uint32Array): Promise<T> {
+  const joined = { ...batches[0] };
+  for (const name in joined)
+    if (joined[name] instanceof Float64Array) (joined[name] as unknown) = await joinColumn(batches, name, rows);
+  return joined;
+}
+
+/**
+ * `measure` for a slide of any size, with the same result. `labels` is a label source or polygons; tiles without any
+ * are not read from the image. Without an image, only shapes are measured.
+ */
+export async function measureSlide(
+  ctx: Context,
+  labels: SlideLabels,
+  image?: TileSource,
+  options: SlideMeasureOptions = {},
+): Promise<Measurements> {
+  const source = toLabelSource(ctx, 'labels', labels, image);
+  const batches: Measurements[] = [];
+  for await (const sums of sumSlide(ctx, source, image, options))
+    batches.push({ ...finishMeasurements(sums), id: [], class: [] });
+
+  const arrived = joinArrays(
+    Uint32Array,
+    batches.map((batch) => batch.label),
+  );
+  const label = arrived.toSorted();
+  await yieldToEventLoop();
+  const rowOf = LabelMap.from(label);
+  const rows = arrived.map((id) => rowOf.get(id, 0));
+  const channels: Measurements['channels'] = [];
+  for (const c of batches[0].channels.keys())
+    channels.push(
+      await joinColumns(
+        batches.map((batch) => batch.channels[c]),
+        rows,
+      ),
+    );
+  return {
+    ...(await joinColumns(batches, rows)),
+    count: label.length,
+    channels,
+    ...identify(label, traitsOf(source).owners?.()),
+  };
+}
+
+function pickOwners({ labels, ids, classes }: LabelOwners, owners: number[]): LabelOwners {
+  return {
+    labels: Uint32Array.from(owners, (i) => labels[i]),
+    ids: owners.map((i) => ids[i]),
+    classes: owners.map((i) => classes[i]),
+  };
+}
+
+/**
+ * `measureSlide` in batches: each cell comes once, as soon as it is known to be complete. For polygons and for
+ * `segmentSlide` that is after each row of tiles; a stored label may turn up again anywhere, so those all come at the
+ * end. The last batch lists the uncovered polygons.
+ */
+export async function* streamMeasurements(
+  ctx: Context,
+  labels: SlideLabels,
+  image?: TileSource,
+  options: SlideMeasureOptions = {},
+): AsyncGenerator<Measurements> {
+  const source = toLabelSource(ctx, 'labels', labels, image);
+  const owners = traitsOf(source).owners?.();
+  const ownerOf = new LabelMap(owners?.labels.length);
+  owners?.labels.forEach((label, owner) => label !== 0 && !ownerOf.has(label) && ownerOf.set(label, owner));
+  const seen = new LabelMap();
+  for await (const sums of sumSlide(ctx, source, image, options)) {
+    if (sums.label.length === 0) continue;
+    for (const label of owners ? sums.label : []) seen.set(label, 0);
+    yield finishMeasurements(
+      sums,
+      owners &&
+        pickOwners(
+          owners,
+          Array.from(sums.label, (label) => ownerOf.get(label, -1)),
+        ),
+    );
+  }
+  const missing = Array.from(owners?.labels.keys() ?? []).filter((owner) => !seen.has(owners?.labels[owner] ?? 0));
+  if (owners && missing.length > 0)
+    yield finishMeasurements(mergeSums([], image?.channels ?? 0, Boolean(options.median)), pickOwners(owners, missing));
+}

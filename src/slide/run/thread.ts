@@ -1,0 +1,57 @@
+// Web Workers and Node's worker threads behind one interface.
+import { messageOf } from '../../core/errors.js';
+import type { FromWorker, ToWorker } from './messages.js';
+
+export interface Thread {
+  post(message: ToWorker): void;
+  /** In Node, only a busy thread keeps the process alive. */
+  setBusy(busy: boolean): void;
+  end(): void;
+}
+
+export interface ThreadEvents {
+  message(message: FromWorker): void;
+  /** May be called more than once. */
+  death(cause: string): void;
+}
+
+export function isNode(): boolean {
+  return typeof Worker === 'undefined' && typeof process !== 'undefined' && Boolean(process.versions?.node);
+}
+
+export async function countCores(): Promise<number> {
+  return isNode() ? (await import('node:os')).availableParallelism() : (globalThis.navigator?.hardwareConcurrency ?? 2);
+}
+
+async function startNodeThread(events: ThreadEvents): Promise<Thread> {
+  const { Worker: NodeWorker } = await import('node:worker_threads');
+  // In a variable, so that bundlers do not take the file for an asset.
+  const builtWorker = './worker.js';
+  const worker = new NodeWorker(new URL(builtWorker, import.meta.url), { execArgv: [] });
+  worker.on('message', events.message);
+  worker.on('error', (error) => events.death(messageOf(error)));
+  worker.on('exit', (code) => events.death(`it exited with code ${code}`));
+  return {
+    post: (message) => worker.postMessage(message),
+    setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
+    end: () => void worker.terminate(),
+  };
+}
+
+function startWebWorker(events: ThreadEvents): Thread {
+  const worker = new Worker(new URL('../../workers/worker.ts', import.meta.url), { type: 'module', name: 'cytotile' });
+  worker.onerror = (event) => {
+    event.preventDefault();
+    events.death(event.message || 'its script did not load');
+  };
+  worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
+    // A worker that is killed fires no event, but its lock comes free.
+    if ('ready' in data && data.lock) void navigator.locks.request(data.lock, () => events.death('it was ended'));
+    events.message(data);
+  };
+  return { post: (message) => worker.postMessage(message), setBusy: () => {}, end: () => worker.terminate() };
+}
+
+export async function startThread(events: ThreadEvents): Promise<Thread> {
+  return isNode() ? startNodeThread(events) : startWebWorker(events);
+}

@@ -1,0 +1,182 @@
+import { checkInteger, checkNumber } from '../core/checks.js';
+import { CytotileError } from '../core/errors.js';
+import { GrowingArray } from '../core/growing-array.js';
+import { countAtMost } from '../core/math.js';
+import { copyOverlap, createPixels, grow, intersect, type Pixels, type Rect } from '../core/pixels.js';
+import type { TileRequest, TileSource } from '../core/source.js';
+import { checkParameters, type SegmentParameters } from '../ops/segment/steps.js';
+import type { Context } from '../runtime/context.js';
+import { relativeTo } from './run/grid.js';
+import { bytesPerPixel, regionOf, type SlideOptions } from './run/options.js';
+import { Runner } from './run/runner.js';
+import { checkOneChannel, derive, layoutLike } from './sources/derive.js';
+import { slideOtsu } from './statistics.js';
+import { UNKNOWN, type SegmentTileArgs, type SlideSeeds } from './tasks/segment-tasks.js';
+
+export interface SlideSegmentOptions extends Partial<SegmentParameters>, SlideOptions {
+  /** Foreground lies above this. Default: Otsu's over the whole slide or region, which takes a pass or two. */
+  threshold?: number;
+  /**
+   * How wide a solid region may be, and how far a cell may reach from its seed, twice: up to 4,096. A tile's halo grows
+   * to half of this where it must; if that is not enough, the error `region-too-large` says where. Default 2,048.
+   */
+  maxRegionSize?: number;
+}
+
+/** Labels 1…count at level 0, computed again whenever they are read. Label n grew from (seeds[2n − 2], seeds[2n − 1]). */
+export type SlideSegmentation = TileSource & { count: number; seeds: Float64Array; threshold: number };
+
+/** Enough for cells some 60 pixels across. */
+const FIRST_REACH = 40;
+
+class Segmenter {
+  /** How far from a window's edge the core, and the dilated core, are as they would be in the whole slide. */
+  readonly coreMargin: number;
+  readonly regionMargin: number;
+  private readonly source: TileSource;
+  private readonly area: Rect;
+  private readonly settings: SegmentParameters & { threshold: number };
+  private readonly maxRegionSize: number;
+
+  constructor(
+    source: TileSource,
+    area: Rect,
+    settings: SegmentParameters & { threshold: number },
+    maxRegionSize: number,
+  ) {
+    this.source = source;
+    this.area = area;
+    this.settings = settings;
+    this.maxRegionSize = maxRegionSize;
+    this.coreMargin = 2 * Math.ceil(settings.speckleRadius);
+    this.regionMargin = this.coreMargin + Math.ceil(settings.dilation);
+  }
+
+  /** x, y and squared depth of the tile's candidates. They are exact once the halo is deeper than anything in the tile. */
+  findCandidates(runner: Runner, tile: Rect, signal: AbortSignal): Promise<Float64Array> {
+    const { minDistance, peakRadius } = this.settings;
+    const inner = intersect(tile, grow(this.area, -minDistance));
+    if (inner.width * inner.height === 0) return Promise.resolve(new Float64Array());
+    return this.widening(inner, this.coreMargin + 2 * Math.ceil(peakRadius), async (window, reach) => {
+      const { found, highest } = await runner.run(
+        'findTileSeeds',
+        await this.argsFor(runner, inner, window, signal),
+        signal,
+      );
+      if (highest > reach * reach && !this.coversAll(window)) return null;
+      return found.map((value, i) => value + [window.x, window.y, 0][i % 3]);
+    });
+  }
+
+  async label(runner: Runner, seeds: SlideSeeds, request: TileRequest): Promise<Pixels> {
+    const tile = intersect(request, this.area);
+    if (tile.width * tile.height === 0) return createPixels('uint32', request);
+    const labels = await this.widening(tile, this.regionMargin, async (window, reach) => {
+      const args = {
+        ...(await this.argsFor(runner, tile, window, request.signal)),
+        seeds: this.seedsFor(seeds, grow(tile, reach), window),
+      };
+      return runner.run('growTile', args, request.signal);
+    });
+    if (tile.width === request.width && tile.height === request.height) return labels;
+    const whole = createPixels('uint32', request);
+    copyOverlap(labels, tile, whole, request);
+    return whole;
+  }
+
+  /** The seeds inside a rim, and on the rim itself, as far as it lies in the slide, a stand-in for all beyond it. */
+  private seedsFor({ seeds, byRow, rows }: SlideSeeds, rim: Rect, window: Rect): Uint32Array {
+    const pairs = new GrowingArray(Uint32Array);
+    const add = (x: number, y: number, label: number): void =>
+      pairs.append([(y - window.y) * window.width + x - window.x, label]);
+    const all = this.coversAll(window);
+    const inside = all ? window : grow(rim, -1);
+    for (let i = countAtMost(rows, inside.y - 1); rows[i] < inside.y + inside.height; i++) {
+      const x = seeds[2 * byRow[i]];
+      if (x >= inside.x && x < inside.x + inside.width) add(x, rows[i], byRow[i] + 1 + UNKNOWN);
+    }
+    const { x: left, y: top, width, height } = intersect(rim, window);
+    for (let y = top; y < top + height && !all; y++) {
+      const isEdgeRow = y === rim.y || y === rim.y + rim.height - 1;
+      for (let x = isEdgeRow ? left : rim.x; x < left + width; x += isEdgeRow ? 1 : rim.width - 1)
+        if (x >= left) add(x, y, UNKNOWN);
+    }
+    return pairs.view().slice();
+  }
+
+  private coversAll({ width, height }: Rect): boolean {
+    return width === this.area.width && height === this.area.height;
+  }
+
+  private async argsFor(runner: Runner, tile: Rect, window: Rect, signal?: AbortSignal): Promise<SegmentTileArgs> {
+    return {
+      ...this.settings,
+      tiles: await runner.plans([this.source], window, signal),
+      within: relativeTo(tile, window),
+    };
+  }
+
+  /** Tries ever wider halos until one proves that nothing beyond it matters. */
+  private async widening<T>(
+    tile: Rect,
+    margin: number,
+    attempt: (window: Rect, reach: number) => Promise<T | null>,
+  ): Promise<T> {
+    const most = Math.ceil(this.maxRegionSize / 2);
+    for (let reach = Math.min(FIRST_REACH, most); ; reach = Math.min(3 * reach, most)) {
+      const result = await attempt(intersect(grow(tile, reach + margin), this.area), reach);
+      if (result) return result;
+      if (reach < most) continue;
+      const where = `the ${tile.width} × ${tile.height} tile at x ${tile.x}, y ${tile.y}`;
+      const remedy = 'Raise the threshold or maxRegionSize, or leave it out of the region';
+      throw new CytotileError(
+        'region-too-large',
+        `A connected region in ${where} is larger than ${this.maxRegionSize} pixels across. ${remedy}.`,
+      );
+    }
+  }
+}
+
+/**
+ * `segmentGlobal` for a slide of any size, with the same cells under the same labels. This finds the threshold and all
+ * seeds; pass the result to `measureSlide`, `vectorizeSlide` or `writeOmeTiff`.
+ */
+export async function segmentSlide(
+  ctx: Context,
+  source: TileSource,
+  options: SlideSegmentOptions = {},
+): Promise<SlideSegmentation> {
+  checkOneChannel('source', source);
+  const parameters = checkParameters(options);
+  const maxRegionSize = checkInteger('maxRegionSize', options.maxRegionSize ?? 2048, 2, 4096);
+  const area = regionOf(source, options);
+  const runner = await Runner.create(ctx, options, area);
+  const halo = FIRST_REACH + 2 * (parameters.speckleRadius + parameters.peakRadius);
+  const pass = runner.pass(source, area, { bytesPerPixel: 20 + bytesPerPixel(source), halo, preferredSide: 2048 });
+  const threshold =
+    options.threshold === undefined
+      ? (await slideOtsu(ctx, source, options)).values[0]
+      : checkNumber('threshold', options.threshold);
+
+  const segmenter = new Segmenter(source, area, { ...parameters, threshold }, maxRegionSize);
+  const candidates = new GrowingArray(Float64Array);
+  for await (const [found] of runner.tiles('Finding cells', pass, (tile, signal) =>
+    segmenter.findCandidates(runner, tile, signal),
+  )) {
+    candidates.append(found);
+  }
+  const picked = await runner.runOnHost(
+    'pickSeeds',
+    { candidates: candidates.view(), minDistance: parameters.minDistance },
+    options.signal,
+  );
+
+  const layout = { ...layoutLike(source, 'uint32'), levels: source.levels.slice(0, 1), tileSize: pass.grid.tileSize };
+  const labels = derive(ctx, layout, options, {
+    plan: async (reader, request) => ({ op: 'pixels', pixels: await segmenter.label(reader, picked, request) }),
+    mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
+    // A cell is connected, so one that does not reach the seam does not go on beyond it.
+    endsAbove: (_, maxY, seam) => maxY < seam,
+  });
+  return Object.assign(labels, { count: picked.seeds.length / 2, seeds: picked.seeds, threshold });
+}

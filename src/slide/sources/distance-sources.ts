@@ -1,0 +1,43 @@
+import { checkNumber } from '../../core/checks.js';
+import { grow } from '../../core/pixels.js';
+import { downsampleOf, type TileSource } from '../../core/source.js';
+import type { ExpandOptions } from '../../ops/distance/distance.js';
+import type { Context } from '../../runtime/context.js';
+import type { ComputeOptions } from '../run/options.js';
+import { traitsOf } from '../run/traits.js';
+import { checkOneChannel, derive, layoutLike, planWithHalo } from './derive.js';
+
+/** Every tile is read with a halo this wide at most. */
+const MAX_DISTANCE = 2048;
+
+/** `expandLabels` as a source. `distance`, up to 2,048, is in pixels of level 0 at every level. */
+export function expandedSource(
+  ctx: Context,
+  labels: TileSource,
+  options: ExpandOptions & ComputeOptions = {},
+): TileSource {
+  checkOneChannel('labels', labels);
+  const distance = checkNumber('distance', options.distance ?? 1, 0, MAX_DISTANCE);
+  const { mayHaveLabels, endsAbove, owners } = traitsOf(labels);
+  return derive(ctx, layoutLike(labels, 'uint32'), options, {
+    async plan(runner, request) {
+      const scaled = distance / downsampleOf(labels, request.level);
+      return { op: 'expand', distance: scaled, ...(await planWithHalo(runner, labels, request, scaled)) };
+    },
+    mayHaveLabels: mayHaveLabels && ((rect) => mayHaveLabels(grow(rect, Math.ceil(distance)))),
+    endsAbove: endsAbove && ((label, maxY, seam) => endsAbove(label, maxY, seam - Math.ceil(distance))),
+    owners,
+  });
+}
+
+/** `distanceTransform` as a source, exact up to `max` (at most 2,048) and `max` beyond, in pixels of level 0 at every level. */
+export function distanceSource(ctx: Context, mask: TileSource, options: { max: number } & ComputeOptions): TileSource {
+  checkOneChannel('mask', mask);
+  const max = checkNumber('max', options?.max, 0, MAX_DISTANCE);
+  return derive(ctx, layoutLike(mask, 'float32'), options, {
+    async plan(runner, request) {
+      const downsample = downsampleOf(mask, request.level);
+      return { op: 'distance', max, downsample, ...(await planWithHalo(runner, mask, request, max / downsample)) };
+    },
+  });
+}

@@ -1,0 +1,50 @@
+import { invalidArgument } from '../../core/checks.js';
+import { packPolygons, type PolygonsInput } from '../../core/polygons.js';
+import { downsampleOf, type TileSource } from '../../core/source.js';
+import { labelFeatures, ownersOf, type LabelingOptions } from '../../ops/polygons/feature-labels.js';
+import { featuresInWindow, snapOutlines, type Mapping } from '../../ops/polygons/outlines.js';
+import type { Context } from '../../runtime/context.js';
+import { checkSameSize } from '../../runtime/work.js';
+import type { ComputeOptions } from '../run/options.js';
+import { checkSource } from '../run/read-tile.js';
+import { checkOneChannel, derive, layoutLike } from './derive.js';
+
+/** A source of labels, or polygons in the pixels of level 0. */
+export type SlideLabels = TileSource | PolygonsInput;
+
+/** `rasterize` as a source: labels on the pyramid of `like`, each level drawn from the polygons themselves. */
+export function polygonSource(
+  ctx: Context,
+  polygons: PolygonsInput,
+  like: Pick<TileSource, 'levels' | 'pixelSize' | 'tileSize'>,
+  options: LabelingOptions & ComputeOptions = {},
+): TileSource & { classes?: Record<string, number> } {
+  const packed = packPolygons(polygons);
+  const labeling = labelFeatures(packed, options);
+  const mappingAt = (level: number): Mapping => ({ origin: [0, 0], downsample: downsampleOf(like, level) });
+  const source = derive(ctx, layoutLike(like ?? {}, 'uint32'), options, {
+    async plan(_, { level, x, y, width, height }) {
+      return {
+        op: 'rasterize',
+        outlines: snapOutlines(packed, mappingAt(level), { x, y, width, height }, labeling.labels),
+      };
+    },
+    mayHaveLabels: (rect) => featuresInWindow(packed, mappingAt(0), rect).length > 0,
+    endsAbove: labeling.labels ? undefined : (label, _, seam) => packed.bounds[4 * label - 1] <= seam,
+    owners: () => ownersOf(packed, labeling),
+  });
+  checkSource('like', source);
+  return Object.assign(source, { classes: labeling.classes });
+}
+
+/** Checks labels against the image that they belong to, which polygons need for their size. */
+export function toLabelSource(ctx: Context, name: string, labels: SlideLabels, image?: TileSource): TileSource {
+  if (image !== undefined) checkSource('image', image);
+  if (typeof labels !== 'object' || labels === null || !('levels' in labels)) {
+    if (image) return polygonSource(ctx, labels, image);
+    throw invalidArgument(name, labels, 'a label source where there is no image; polygonSource makes one of polygons');
+  }
+  checkOneChannel(name, labels);
+  if (image) checkSameSize(name, labels.levels[0], 'image', image.levels[0]);
+  return labels;
+}

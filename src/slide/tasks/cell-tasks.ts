@@ -1,0 +1,63 @@
+import type { Compression, EncodedPlanes } from '../../core/cell-batch.js';
+import { joinArrays } from '../../core/growing-array.js';
+import { cutWindows } from '../../ops/cells/extract.js';
+import type { WindowFormat, Windows } from '../../ops/cells/plan.js';
+import type { Raster } from '../../runtime/raster.js';
+import { operate, type Work } from '../../runtime/work.js';
+import { encodePlanes } from '../cells/encode-planes.js';
+import { evaluateLabels } from './measure-tasks.js';
+import { evaluate, type Plan } from './plan.js';
+
+export interface CutArgs {
+  /** The image, then the masks. */
+  tiles: Plan[];
+  windows: Windows;
+  format: WindowFormat;
+}
+
+/** Values that are cut and then compressed while they are still in the cache. */
+const STEP_VALUES = 2 ** 19;
+
+async function evaluateInputs(work: Work, [image, ...masks]: Plan[]): Promise<[Raster, Raster<'uint32'>[]]> {
+  const labels: Raster<'uint32'>[] = [];
+  for (const mask of masks) labels.push(await evaluateLabels(work, mask));
+  return [await evaluate(work, image), labels];
+}
+
+export async function cutCells(work: Work, { tiles, windows, format }: CutArgs): Promise<Float32Array> {
+  const cells = await cutWindows(work, ...(await evaluateInputs(work, tiles)), windows, format);
+  return cells.pixels().data.slice();
+}
+
+export async function cutAndEncode(
+  work: Work,
+  { tiles, windows, format, compression }: CutArgs & { compression: Compression },
+): Promise<EncodedPlanes> {
+  const [image, masks] = await evaluateInputs(work, tiles);
+  const step = 3 * Math.ceil(STEP_VALUES / ((image.channels + masks.length) * format.size ** 2));
+  const parts: EncodedPlanes[] = [];
+  for (let at = 0; at < windows.length; at += step) {
+    const part = await operate(work, async (inner) => {
+      const cells = await cutWindows(inner, image, masks, windows.subarray(at, at + step), format);
+      return encodePlanes(cells.pixels().data, format.size ** 2, compression);
+    });
+    parts.push(part);
+  }
+  return {
+    bytes: joinArrays(
+      Uint8Array,
+      parts.map(({ bytes }) => bytes),
+    ),
+    lengths: joinArrays(
+      Uint32Array,
+      parts.map(({ lengths }) => lengths),
+    ),
+  };
+}
+
+export function encodeCells(
+  _: Work,
+  args: { cells: Float32Array; size: number; compression: Compression },
+): Promise<EncodedPlanes> {
+  return encodePlanes(args.cells, args.size ** 2, args.compression);
+}

@@ -1,0 +1,69 @@
+import { GrowingArray } from '../../core/growing-array.js';
+import type { Rect } from '../../core/pixels.js';
+import { findRuns, RUN, type Runs } from '../../ops/labels/runs.js';
+import { splitPieces } from '../../ops/polygons/trace.js';
+import { outlinePieces, type Outline, type OutlineOptions } from '../../ops/polygons/vectorize.js';
+import type { Work } from '../../runtime/work.js';
+import { evaluateLabels } from './measure-tasks.js';
+import type { Plan } from './plan.js';
+
+export interface TracedPieces {
+  features: Outline[];
+  /** The runs of the pieces that may go on in a tile that is still to be joined, in the slide's frame. */
+  open: Runs;
+}
+
+function finishClosed(runs: Runs, options: OutlineOptions, isOpen: (at: number, piece: Runs) => boolean): TracedPieces {
+  const open = new GrowingArray(Uint32Array);
+  const closed = splitPieces(runs).filter((piece) => {
+    for (let at = 0; at < piece.length; at += RUN.stride) {
+      if (!isOpen(at, piece)) continue;
+      open.append(piece);
+      return false;
+    }
+    return true;
+  });
+  return { features: outlinePieces(closed, options), open: open.view() };
+}
+
+export async function outlineTile(
+  work: Work,
+  args: { tiles: Plan[]; tile: Rect; options: OutlineOptions },
+): Promise<TracedPieces> {
+  const { x, y, width, height } = args.tile;
+  const labels = await evaluateLabels(work, args.tiles[0]);
+  const runs = findRuns((await labels.toHost()).data, labels);
+  for (let at = 0; at < runs.length; at += RUN.stride) {
+    runs[at + RUN.y] += y;
+    runs[at + RUN.start] += x;
+    runs[at + RUN.end] += x;
+  }
+  return finishClosed(runs, args.options, (at, piece) => {
+    const row = piece[at + RUN.y];
+    return row === y || row === y + height - 1 || piece[at + RUN.start] === x || piece[at + RUN.end] === x + width;
+  });
+}
+
+/** Joins runs from several tiles. Pieces stay open if they have a pixel on the row `seam`. */
+export function stitchRuns(
+  _: Work,
+  { runs, seam, options }: { runs: Runs; seam: number; options: OutlineOptions },
+): TracedPieces {
+  const order = new Uint32Array(runs.length / RUN.stride).map((_, run) => run * RUN.stride);
+  order.sort((a, b) => runs[a + RUN.y] - runs[b + RUN.y] || runs[a + RUN.start] - runs[b + RUN.start]);
+  const joined = new Uint32Array(runs.length);
+  let last = -RUN.stride;
+  for (const at of order) {
+    const isSameRow = last >= 0 && joined[last + RUN.y] === runs[at + RUN.y];
+    if (
+      isSameRow &&
+      joined[last + RUN.end] === runs[at + RUN.start] &&
+      joined[last + RUN.label] === runs[at + RUN.label]
+    ) {
+      joined[last + RUN.end] = runs[at + RUN.end];
+    } else {
+      joined.set(runs.subarray(at, at + RUN.stride), (last += RUN.stride));
+    }
+  }
+  return finishClosed(joined.subarray(0, last + RUN.stride), options, (at, piece) => piece[at + RUN.y] === seam);
+}

@@ -1,0 +1,55 @@
+// The script of every worker, in a browser and in Node. It runs the tasks of src/slide/tasks on the CPU back end.
+import { throwIfAborted } from '../core/errors.js';
+import { createContext } from '../runtime/context.js';
+import { buffersOf, packError, type FromWorker, type ToWorker } from '../slide/run/messages.js';
+import { resolveReads, type Plan } from '../slide/tasks/plan.js';
+import { runTask, type TaskArgs, type TaskName } from '../slide/tasks/tasks.js';
+import { OpenSources } from './open-sources.js';
+
+interface Port {
+  postMessage(message: FromWorker, transfer?: ArrayBuffer[]): void;
+  addEventListener(type: 'message', listener: (event: { data: ToWorker }) => void): void;
+}
+
+/** Enough to reuse the memory of one tile. */
+const POOL_BYTES = 2 ** 27;
+
+/** Takes a lock for life, by which the pool sees this worker end. */
+async function holdLock(): Promise<string | undefined> {
+  const locks = typeof self === 'undefined' ? undefined : navigator.locks;
+  if (!locks) return undefined;
+  const name = `cytotile worker ${crypto.randomUUID()}`;
+  return new Promise(
+    (resolve) => void locks.request(name, () => (resolve(name), new Promise(() => {}))).catch(() => resolve(undefined)),
+  );
+}
+
+async function serve(): Promise<void> {
+  const port = (typeof self === 'undefined'
+    ? (await import('node:worker_threads')).parentPort
+    : self) as unknown as Port;
+  const ctx = await createContext({ backend: 'cpu', poolBytes: POOL_BYTES });
+  const sources = new OpenSources();
+  const running = new Map<number, AbortController>();
+
+  const perform = async (task: string, args: { tiles?: Plan[] }, signal: AbortSignal): Promise<unknown> => {
+    const tiles = await Promise.all(
+      (args.tiles ?? []).map((plan) => resolveReads(plan, (read) => sources.read(read, signal))),
+    );
+    throwIfAborted(signal);
+    return runTask(ctx, task as TaskName, { ...args, tiles } as TaskArgs<TaskName>);
+  };
+  port.addEventListener('message', ({ data }) => {
+    const { id } = data;
+    if ('cancel' in data) return running.get(id)?.abort();
+    const controller = new AbortController();
+    running.set(id, controller);
+    perform(data.task, data.args, controller.signal)
+      .then((result) => port.postMessage({ id, result }, [...buffersOf(result)]))
+      .catch((error) => port.postMessage(packError(id, error)))
+      .finally(() => running.delete(id));
+  });
+  port.postMessage({ ready: true, lock: await holdLock() });
+}
+
+void serve();
