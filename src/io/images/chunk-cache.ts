@@ -1,9 +1,12 @@
 import type { Pixels } from '../../core/pixels.js';
+import { dropSpareBytes, returnBytes } from './spare-buffers.js';
 
 interface Entry {
-  pixels: Promise<Pixels | undefined>;
-  /** 0 until it is decoded. */
+  loading: Promise<Pixels | undefined>;
+  /** Set once it is decoded. */
   bytes: number;
+  pixels?: Pixels;
+  visitors: number;
 }
 
 /** What keeping a chunk costs besides its pixels, so that empty and tiny chunks are bounded too. */
@@ -19,39 +22,41 @@ export class ChunkCache {
     this.#budget = budget;
   }
 
-  get(key: string, load: () => Promise<Pixels | undefined>): Promise<Pixels | undefined> {
-    const entry = this.#entries.get(key) ?? this.#start(key, load());
+  /** The pixels are valid only during `visit`; afterwards their memory may hold another chunk. */
+  async use(key: string, load: () => Promise<Pixels | undefined>, visit: (pixels: Pixels) => void): Promise<void> {
+    const entry = this.#entries.get(key) ?? { loading: load(), bytes: 0, visitors: 0 };
     // A map keeps the order of insertion, so the oldest comes first.
     this.#entries.delete(key);
     this.#entries.set(key, entry);
-    return entry.pixels;
+    entry.visitors++;
+    try {
+      entry.pixels = await entry.loading;
+      if (entry.bytes === 0 && this.#entries.get(key) === entry) {
+        entry.bytes = ENTRY_BYTES + (entry.pixels?.data.byteLength ?? 0);
+        this.#bytes += entry.bytes;
+        this.#trim();
+      }
+      if (entry.pixels) visit(entry.pixels);
+    } finally {
+      entry.visitors--;
+      // A failure is not kept, so the next read tries again.
+      if (entry.bytes === 0 && this.#entries.get(key) === entry) this.#entries.delete(key);
+    }
   }
 
   clear(): void {
     this.#entries.clear();
     this.#bytes = 0;
+    dropSpareBytes();
   }
 
-  #start(key: string, pixels: Promise<Pixels | undefined>): Entry {
-    const entry = { pixels, bytes: 0 };
-    pixels.then(
-      (loaded) => {
-        if (this.#entries.get(key) !== entry) return;
-        entry.bytes = ENTRY_BYTES + (loaded?.data.byteLength ?? 0);
-        this.#bytes += entry.bytes;
-        this.#trim(entry);
-      },
-      () => this.#entries.delete(key),
-    );
-    return entry;
-  }
-
-  #trim(newest: Entry): void {
-    for (const [key, entry] of this.#entries) {
+  #trim(): void {
+    for (const [key, { visitors, bytes, pixels }] of this.#entries) {
       if (this.#bytes <= this.#budget) return;
-      if (entry === newest || entry.bytes === 0) continue;
+      if (visitors > 0) continue;
       this.#entries.delete(key);
-      this.#bytes -= entry.bytes;
+      this.#bytes -= bytes;
+      if (pixels) returnBytes(pixels.data);
     }
   }
 }

@@ -9,6 +9,7 @@ import {
   type Pixels,
   type Size,
 } from '../../core/pixels.js';
+import { borrowBytes } from './spare-buffers.js';
 
 /** Reverses the bytes of each sample, in place. */
 export function swapBytes(bytes: Uint8Array, sampleBytes: number): void {
@@ -38,7 +39,7 @@ export function unpackBits(bytes: Uint8Array, bits: number, rowLength: number, r
 export function deinterleave(samples: PixelArray, { width, height }: Size, channels: number): Pixels {
   if (channels === 1) return { data: samples, width, height, channels };
   const count = width * height;
-  const data = new ARRAY_TYPES[dtypeOf(samples)](count * channels);
+  const data = viewAs(dtypeOf(samples), borrowBytes(count * channels * samples.BYTES_PER_ELEMENT));
   for (let channel = 0; channel < channels; channel++) {
     for (let to = channel * count, end = to + count, from = channel; to < end; to++, from += channels) {
       data[to] = samples[from];
@@ -51,7 +52,7 @@ export function deinterleave(samples: PixelArray, { width, height }: Size, chann
 export function splitWords(bytes: Uint8Array, { width, height }: Size, order: readonly number[]): Pixels<Uint8Array> {
   const count = width * height;
   const words = viewAs('int32', bytes);
-  const data = new Uint8Array(count * order.length);
+  const data = borrowBytes(count * order.length);
   order.forEach((byte, channel) => {
     const plane = data.subarray(channel * count);
     const shift = 8 * byte;

@@ -13,7 +13,7 @@ const BAND_CACHE_BYTES = 2 ** 28;
 const BAND_ROWS = 2304;
 /** Chunks are asked for in batches, which lets neighbours in the file come in one read. */
 const BATCH_CHUNKS = 128;
-const BATCH_BYTES = 2 ** 24;
+const BATCH_BYTES = 2 ** 23;
 
 /** One chunk, and which of its channels go to which of the window's. */
 interface Piece {
@@ -41,16 +41,17 @@ export function createWindowReader(image: StoredImage): WindowReader {
   // Reads share their chunks, so one read's signal must not cancel the loading of a chunk.
   const lifetime = new AbortController();
 
-  async function place({ key, grid, column, row, copies }: Piece, window: Pixels, request: TileRequest): Promise<void> {
-    const chunk = await cache.get(key, () => grid.load(column, row, lifetime.signal));
-    if (!chunk) return;
+  function place({ key, grid, column, row, copies }: Piece, window: Pixels, request: TileRequest): Promise<void> {
     const cell = { ...grid.chunk, x: column * grid.chunk.width, y: row * grid.chunk.height };
     const needed = intersect(cell, rectOf(levels[request.level]));
-    const complete = chunk.data.length >= chunk.width * chunk.height * grid.channels;
-    if (chunk.width < needed.width || chunk.height < needed.height || !complete) {
-      throw damaged(name, `the tile at ${cell.x}, ${cell.y} is smaller than the file says`);
-    }
-    for (const [from, to] of copies) copyChannel(chunk, from, cell, window, to, request);
+    const load = (): Promise<Pixels | undefined> => grid.load(column, row, lifetime.signal);
+    return cache.use(key, load, (chunk) => {
+      const complete = chunk.data.length >= chunk.width * chunk.height * grid.channels;
+      if (chunk.width < needed.width || chunk.height < needed.height || !complete) {
+        throw damaged(name, `the tile at ${cell.x}, ${cell.y} is smaller than the file says`);
+      }
+      for (const [from, to] of copies) copyChannel(chunk, from, cell, window, to, request);
+    });
   }
 
   function checkOpen(): void {

@@ -2,11 +2,12 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, truncateSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, expect, it, onTestFinished } from 'vitest';
+import { cropPixels } from '../../../src/core/pixels.js';
 import { ChunkCache } from '../../../src/io/images/chunk-cache.js';
 import { isImageFile, openImage, writeOmeTiff } from '../../../src/io/images/index.js';
 import { sendRange, serve } from '../bytes-server.js';
 import { imageSuite } from './shared-suite.js';
-import { failure, omeTiffOf, ramp, readAll, tiffOf, zarrEntries } from './support.js';
+import { checksum, failure, omeTiffOf, ramp, readAll, tiffOf, zarrEntries } from './support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cytotile-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -77,8 +78,32 @@ it('leaves no file when writing fails', async () => {
 it('keeps the chunks used last, within its budget, and no failures', async () => {
   const cache = new ChunkCache(25_000);
   const loaded = [];
-  for (const key of 'abacab') await cache.get(key, async () => loaded.push(key) && ramp(Uint8Array, 100, 100));
-  expect(loaded.join('')).toBe('abcb');
-  await expect(cache.get('d', () => Promise.reject(new Error('once')))).rejects.toThrow('once');
-  expect(await cache.get('d', async () => undefined)).toBeUndefined();
+  const use = (key) =>
+    cache.use(
+      key,
+      async () => loaded.push(key) && ramp(Uint8Array, 100, 100),
+      () => {},
+    );
+  for (const key of 'abacab') await use(key);
+  await expect(
+    cache.use(
+      'd',
+      () => Promise.reject(new Error('once')),
+      () => {},
+    ),
+  ).rejects.toThrow('once');
+  await use('d');
+  expect(loaded.join('')).toBe('abcbd');
+});
+
+it('gives the same pixels to overlapping reads of an image larger than the cache', async () => {
+  const [width, height] = [4096, 3584];
+  const pixels = ramp(Uint8Array, width, height, 3);
+  const image = await openImage(await omeTiffOf(pixels, { rgb: true, compression: 'none', tileSize: 256 }));
+  const rects = [0, 900, 1800, 2584, 100].map((y) => ({ level: 0, x: 7, y, width: width - 7, height: 1000 }));
+  const windows = await Promise.all(rects.map((rect) => image.read(rect)));
+  windows.push(await image.read(rects[0]));
+  expect(windows.map(({ data }) => checksum(data))).toEqual(
+    [...rects, rects[0]].map((rect) => checksum(cropPixels(pixels, rect).data)),
+  );
 });

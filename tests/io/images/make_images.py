@@ -113,9 +113,10 @@ for name, settings in {'ycbcr': 'Q=80,tile', 'rgb': 'Q=95,tile', 'strips': 'Q=80
     vips('photo.png', f'jpeg-{name}.tif[compression=jpeg,strip,tile-width=32,tile-height=16,{settings}]')
     vips(f'jpeg-{name}.tif', 'decoded.png')
     expect(f'jpeg-{name}.tif', planar(Image.open(at('decoded.png'))), True, isRgb=True)
+vips('large.tif', 'jpeg2000-deep.tif[compression=jp2k,lossless,tile]')
+expect('jpeg2000-deep.tif', large)
 vips('photo.png', 'jpeg2000.tif[compression=jp2k,lossless,strip,tile,tile-width=32,tile-height=32]')
-vips('jpeg2000.tif', 'decoded.png')
-expect('jpeg2000.tif', planar(Image.open(at('decoded.png'))), True)
+expect('jpeg2000.tif', fixture=True, near='photo.png')
 
 
 def write_encoded(name, stream, compression, description):

@@ -1,5 +1,6 @@
 import type { Pixels } from '../../../core/pixels.js';
 import { splitWords } from '../samples.js';
+import { borrowBytes, returnBytes } from '../spare-buffers.js';
 import { assembleJpeg, type JpegStream } from './jpeg-stream.js';
 import type { JpegDecoder } from './jpeg.js';
 import { createColourConverter } from './ycbcr.js';
@@ -30,8 +31,11 @@ export async function createDecoder(): Promise<JpegDecoder<Pixels | undefined>> 
     const frame = await decodeFrame(stream, isYCbCr);
     if (!frame) return undefined;
     const { format, bytes } = frame;
-    if (format in BYTE_ORDERS) return splitWords(bytes, stream, BYTE_ORDERS[format].slice(0, components));
-    return format in SUBSAMPLING && isYCbCr ? toRgb(bytes, stream, ...SUBSAMPLING[format]) : undefined;
+    let pixels: Pixels | undefined;
+    if (format in BYTE_ORDERS) pixels = splitWords(bytes, stream, BYTE_ORDERS[format].slice(0, components));
+    else if (format in SUBSAMPLING && isYCbCr) pixels = toRgb(bytes, stream, ...SUBSAMPLING[format]);
+    returnBytes(bytes);
+    return pixels;
   };
 }
 
@@ -42,15 +46,17 @@ async function decodeFrame(
   let decoder: ImageDecoder | undefined;
   let frame: VideoFrame | undefined;
   try {
+    const data = assembleJpeg(stream, convert);
     decoder = new ImageDecoder({
-      data: assembleJpeg(stream, convert),
+      data,
+      transfer: [data.buffer as ArrayBuffer],
       type: 'image/jpeg',
       colorSpaceConversion: 'none',
     });
     frame = (await decoder.decode()).image;
     const { format, visibleRect } = frame;
     if (!format || visibleRect?.width !== stream.width || visibleRect.height !== stream.height) return undefined;
-    const bytes = new Uint8Array(frame.allocationSize());
+    const bytes = borrowBytes(frame.allocationSize());
     await frame.copyTo(bytes);
     return { format, bytes };
   } catch {

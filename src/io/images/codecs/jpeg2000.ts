@@ -13,12 +13,19 @@ export interface ExpectedTile extends Size {
   dtype: DType;
 }
 
-/** `transformed` says that the decoder has already turned luma and chroma into RGB. */
+/** The two ways in which the decoder turns luma and chroma into RGB by itself. */
+interface Conversions {
+  /** OpenJPEG takes subsampled components for YCbCr. */
+  isSubsampled: boolean;
+  /** The codestream's own, reversible or not. */
+  hasColourTransform: boolean;
+}
+
 export type Jpeg2000Decoder = (
   name: string,
   bytes: Uint8Array,
   expected: ExpectedTile,
-) => Promise<{ pixels: Pixels; transformed: boolean }>;
+) => Promise<{ pixels: Pixels } & Conversions>;
 
 const START_AND_SIZE = 0xff4fff51;
 const CODING_STYLE = 0xff52;
@@ -35,7 +42,7 @@ export async function createDecoder(): Promise<Jpeg2000Decoder> {
   await loading;
 
   return async (name, bytes, expected) => {
-    const { stream, transformed, ...size } = readHeader(name, bytes, expected);
+    const { stream, isSubsampled, hasColourTransform, ...size } = readHeader(name, bytes, expected);
     const used = loading;
     const openJpeg = await used;
     let healthy = false;
@@ -49,7 +56,7 @@ export async function createDecoder(): Promise<Jpeg2000Decoder> {
       decoder.delete();
       healthy = decoded.buffer.byteLength <= LARGEST_KEPT_MEMORY * 4;
       if (complaint || samples.length !== size.width * size.height * expected.channels) throw new Error(complaint);
-      return { pixels: deinterleave(samples, size, expected.channels), transformed };
+      return { pixels: deinterleave(samples, size, expected.channels), isSubsampled, hasColourTransform };
     } catch (cause) {
       throw damaged(name, 'its JPEG 2000 data cannot be decoded', cause);
     } finally {
@@ -79,7 +86,7 @@ function readHeader(
   name: string,
   bytes: Uint8Array,
   expected: ExpectedTile,
-): Size & { stream: Uint8Array; transformed: boolean } {
+): Size & Conversions & { stream: Uint8Array } {
   const whole = viewOf(bytes);
   let start = 0;
   while (start + 48 <= bytes.length && whole.getUint32(start) !== START_AND_SIZE) start++;
@@ -97,10 +104,9 @@ function readHeader(
   if (!(channels === 1 && bits <= 16) && !(channels === 3 && bits === 8)) {
     throw unsupported(name, `holds JPEG 2000 of ${channels} interleaved ${bits}-bit channels`);
   }
-  // OpenJPEG takes subsampled components for YCbCr, and converts them.
-  let transformed = channels === 3 && stream[46] > 1;
+  let hasColourTransform = false;
   for (let at = 2; at + 9 <= stream.length && view.getUint16(at) !== START_OF_TILE; at += 2 + view.getUint16(at + 2)) {
-    if (view.getUint16(at) === CODING_STYLE && stream[at + 8]) transformed = true;
+    if (view.getUint16(at) === CODING_STYLE && stream[at + 8]) hasColourTransform = true;
   }
-  return { stream, width, height, transformed };
+  return { stream, width, height, hasColourTransform, isSubsampled: channels === 3 && stream[46] > 1 };
 }

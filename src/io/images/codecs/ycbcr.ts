@@ -1,4 +1,5 @@
 import type { Pixels, Size } from '../../../core/pixels.js';
+import { borrowBytes } from '../spare-buffers.js';
 import { decodeBase64, LARGEST_KEPT_MEMORY } from './wasm.js';
 import code from '../../../../assembly/ycbcr.ts?wasm';
 
@@ -37,7 +38,7 @@ export async function createColourConverter(): Promise<ColourConverter> {
     const heap = new Uint8Array(memory.buffer);
     heap.set(planes, input);
     kernel.convert(input, output, scratch, width, height, across, down);
-    const data = new Uint8Array(3 * count);
+    const data = borrowBytes(3 * count);
     for (let channel = 0; channel < 3; channel++) {
       const start = output + channel * (count + MARGIN);
       data.set(heap.subarray(start, start + count), channel * count);

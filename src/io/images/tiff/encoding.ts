@@ -75,8 +75,12 @@ export function createChunkDecoder(encoding: Encoding): ChunkDecoder {
   if (JPEG_2000.includes(compression)) {
     if (bits > 16 || dtype === 'float32') throw unsupported(name, `holds ${bits}-bit ${dtype} JPEG 2000`);
     return async (bytes) => {
-      const { pixels, transformed } = await (await loadJpeg2000())(name, bytes, { ...chunk, channels, dtype });
-      return encoding.isYCbCr && !transformed ? convertYCbCr(pixels) : pixels;
+      const { pixels, isSubsampled, hasColourTransform } = await (
+        await loadJpeg2000()
+      )(name, bytes, { ...chunk, channels, dtype });
+      // libvips converts to YCbCr first, and then applies the codestream's transform as well.
+      const isRgb = isSubsampled || (hasColourTransform && compression !== COMPRESSION.vipsYCbCr);
+      return encoding.isYCbCr && !isRgb ? convertYCbCr(pixels) : pixels;
     };
   }
   const expand = EXPANDERS[compression];

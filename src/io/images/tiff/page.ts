@@ -126,8 +126,11 @@ async function encodingOf(page: Directory, { isAperio }: PageOptions): Promise<E
   if (photometric > PHOTOMETRIC.yCbCr)
     throw unsupported(name, `is in colour space ${photometric} (Lab or camera raw)`, 'Save it as RGB');
   const channels = page.integer(TAG.planarConfiguration, 1) === 2 ? 1 : samples;
-  const isYCbCr =
-    samples > 1 && (photometric === PHOTOMETRIC.yCbCr || (!!isAperio && compression === COMPRESSION.aperioYCbCr));
+  // Aperio and libvips tag their YCbCr JPEG 2000 as RGB. Bio-Formats, which names itself, has the same numbers for true RGB.
+  const isFromVips =
+    compression === COMPRESSION.vipsYCbCr && channels === 3 && dtype === 'uint8' && !page.has(TAG.software);
+  const isFromAperio = compression === COMPRESSION.aperioYCbCr && !!isAperio;
+  const isYCbCr = samples > 1 && (photometric === PHOTOMETRIC.yCbCr || isFromVips || isFromAperio);
   const isSubsampled = subsampling[0] !== 1 || subsampling[1] !== 1;
   if (isYCbCr && (channels !== 3 || dtype !== 'uint8' || (isSubsampled && !isPictureCodec(compression)))) {
     throw unsupported(name, 'holds planar, deep or subsampled YCbCr outside JPEG', 'Save it as RGB');

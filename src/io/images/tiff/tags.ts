@@ -40,6 +40,6 @@ export const FIELD_BYTES: readonly number[] = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 
 
 export const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, palette: 3, mask: 4, cmyk: 5, yCbCr: 6 } as const;
 
-export const COMPRESSION = { none: 1, jpeg: 7, deflate: 8, aperioYCbCr: 33003 } as const;
+export const COMPRESSION = { none: 1, jpeg: 7, deflate: 8, aperioYCbCr: 33003, vipsYCbCr: 33004 } as const;
 
 export const SAMPLE_FORMAT = { unsigned: 1, signed: 2, float: 3 } as const;
