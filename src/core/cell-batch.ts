@@ -7,6 +7,8 @@ export interface CellLayout {
   centroidY: Float64Array;
   /** The cells left out because their window passes the border, ascending. */
   skipped: Uint32Array;
+  /** The labels of polygons that cover no pixel, and so are no cells. */
+  uncovered?: Uint32Array;
   size: number;
   maskNames: string[];
   channelNames: string[];

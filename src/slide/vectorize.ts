@@ -1,14 +1,35 @@
 import { joinArrays } from '../core/growing-array.js';
+import { LabelMap } from '../core/label-map.js';
 import type { Rect } from '../core/pixels.js';
 import type { TileSource } from '../core/source.js';
-import type { Runs } from '../ops/labels/runs.js';
+import { RUN, type Runs } from '../ops/labels/runs.js';
 import { checkOutlineOptions, type Outline, type OutlineOptions } from '../ops/polygons/vectorize.js';
 import type { Context } from '../runtime/context.js';
+import { measureSlide } from './measure.js';
 import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
-import { traitsOf } from './run/traits.js';
+import { traitsOf, type Traits } from './run/traits.js';
 import { checkOneChannel } from './sources/derive.js';
 import type { TracedPieces } from './tasks/outline-tasks.js';
+
+type EndTest = Required<Traits>['endsAbove'];
+
+/** A stored label may turn up again anywhere, so where each ends takes a pass of its own to find. */
+async function findEnds(ctx: Context, labels: TileSource, options: SlideOptions): Promise<EndTest> {
+  const { label, maxY } = await measureSlide(ctx, labels, undefined, options);
+  const bottoms = LabelMap.from(label, maxY);
+  return (id, _, seam) => bottoms.get(id, 0) < seam;
+}
+
+function unfinishedLabels(runs: Runs, seam: number, endsAbove: EndTest): number[] {
+  const bottoms = new LabelMap();
+  for (let at = 0; at < runs.length; at += RUN.stride) {
+    bottoms.set(runs[at + RUN.label], Math.max(bottoms.get(runs[at + RUN.label], 0), runs[at + RUN.y] + 1));
+  }
+  return Array.from(bottoms.labels()).filter(
+    (label) => bottoms.get(label, 0) === seam || !endsAbove(label, bottoms.get(label, 0), seam),
+  );
+}
 
 /**
  * `vectorize` for a slide of any size: the same features, in batches as they are finished. A piece that crosses seams
@@ -20,8 +41,8 @@ export async function* vectorizeSlide(
   slideOptions: OutlineOptions & SlideOptions = {},
 ): AsyncGenerator<Outline[]> {
   checkOneChannel('labels', labels);
-  const { minArea, origin, classes, smooth, signal } = slideOptions;
-  const options = { minArea, origin, classes, smooth };
+  const { minArea, origin, classes, smooth, groupPieces, signal } = slideOptions;
+  const options = { minArea, origin, classes, smooth, groupPieces };
   checkOutlineOptions(options);
   const area = regionOf(labels, slideOptions);
   const runner = await Runner.create(ctx, slideOptions, area);
@@ -33,12 +54,19 @@ export async function* vectorizeSlide(
     return runner[tiles[0].op === 'pixels' ? 'runOnHost' : 'run']('outlineTile', { tiles, tile, options }, stop);
   };
 
+  const endsAbove = groupPieces ? (traitsOf(labels).endsAbove ?? (await findEnds(ctx, labels, slideOptions))) : null;
   let open: Runs[] = [];
   for await (const [traced, tile] of runner.tiles('Tracing outlines', pass, outlineTile)) {
     if (traced.features.length > 0) yield traced.features;
     open.push(traced.open);
     if (!pass.grid.endsRow(tile)) continue;
-    const args = { runs: joinArrays(Uint32Array, open), seam: pass.grid.seamBelow(tile) - 1, options };
+    const [runs, seam] = [joinArrays(Uint32Array, open), pass.grid.seamBelow(tile)];
+    const args = {
+      runs,
+      lastRow: seam - 1,
+      unfinished: endsAbove ? unfinishedLabels(runs, seam, endsAbove) : [],
+      options,
+    };
     const stitched = await runner.runOnHost('stitchRuns', args, signal);
     open = [stitched.open];
     if (stitched.features.length > 0) yield stitched.features;

@@ -19,13 +19,13 @@ export interface OutlineOptions {
   classes?: Readonly<Record<string, number>>;
   /** An outline that smoothing would make invalid is smoothed less. */
   smooth?: Smoothing;
+  /** One feature for each label, a MultiPolygon if it has several pieces. Default false: one for each piece. */
+  groupPieces?: boolean;
 }
 
 export interface VectorizeOptions extends OutlineOptions {
   /** Each feature gets the non-zero value that is most frequent under it, the lowest of equals, as its class. */
   classImage?: ImageInput;
-  /** One feature for each label, a MultiPolygon if it has several pieces. Default false: one for each piece. */
-  groupPieces?: boolean;
 }
 
 /** `area` counts pixels, also after smoothing. */
@@ -52,11 +52,7 @@ function mostFrequent(pieces: Runs[], { data, width }: Pixels): number {
 }
 
 /** The features of whole pieces, by ascending label. */
-export function outlinePieces(
-  pieces: Runs[],
-  options: OutlineOptions & { groupPieces?: boolean },
-  classImage?: Pixels,
-): Outline[] {
+export function outlinePieces(pieces: Runs[], options: OutlineOptions, classImage?: Pixels): Outline[] {
   const { minArea = 0, origin = [0, 0], classes, smooth, groupPieces } = options;
   const names = new Map(Object.entries(classes ?? {}).map(([name, value]) => [value, name]));
   const groups: Runs[][] = [];

@@ -56,7 +56,8 @@ export async function extractSlideCells(
   const cost = { bytesPerPixel: bytesPerPixel(image) + 8 * labels.length, halo: format.size / 2 };
   const { grid } = runner.pass(image, area, cost);
 
-  const choice = chooseCells(await measureSlide(ctx, labels[0], undefined, options), area, format.size, options);
+  const cells = await measureSlide(ctx, labels[0], undefined, options);
+  const choice = { ...chooseCells(cells, area, format.size, options), uncovered: cells.uncovered.label };
   const layout = {
     ...choice,
     ...format,

@@ -1,4 +1,5 @@
 import { GrowingArray } from '../../core/growing-array.js';
+import { LabelMap } from '../../core/label-map.js';
 import type { Rect } from '../../core/pixels.js';
 import { findRuns, RUN, type Runs } from '../../ops/labels/runs.js';
 import { splitPieces } from '../../ops/polygons/trace.js';
@@ -39,16 +40,22 @@ export async function outlineTile(
     runs[at + RUN.end] += x;
   }
   return finishClosed(runs, args.options, (at, piece) => {
+    if (args.options.groupPieces) return true;
     const row = piece[at + RUN.y];
     return row === y || row === y + height - 1 || piece[at + RUN.start] === x || piece[at + RUN.end] === x + width;
   });
 }
 
-/** Joins runs from several tiles. Pieces stay open if they have a pixel on the row `seam`. */
-export function stitchRuns(
-  _: Work,
-  { runs, seam, options }: { runs: Runs; seam: number; options: OutlineOptions },
-): TracedPieces {
+export interface StitchArgs {
+  runs: Runs;
+  /** Pieces stay open if they have a pixel on this row, or one of these labels. */
+  lastRow: number;
+  unfinished: number[];
+  options: OutlineOptions;
+}
+
+/** Joins runs from several tiles. */
+export function stitchRuns(_: Work, { runs, lastRow, unfinished, options }: StitchArgs): TracedPieces {
   const order = new Uint32Array(runs.length / RUN.stride).map((_, run) => run * RUN.stride);
   order.sort((a, b) => runs[a + RUN.y] - runs[b + RUN.y] || runs[a + RUN.start] - runs[b + RUN.start]);
   const joined = new Uint32Array(runs.length);
@@ -65,5 +72,8 @@ export function stitchRuns(
       joined.set(runs.subarray(at, at + RUN.stride), (last += RUN.stride));
     }
   }
-  return finishClosed(joined.subarray(0, last + RUN.stride), options, (at, piece) => piece[at + RUN.y] === seam);
+  const waiting = LabelMap.from(unfinished);
+  const isOpen = (at: number, piece: Runs): boolean =>
+    piece[at + RUN.y] === lastRow || waiting.has(piece[at + RUN.label]);
+  return finishClosed(joined.subarray(0, last + RUN.stride), options, isOpen);
 }

@@ -1,0 +1,67 @@
+#!/usr/bin/env node
+import { version } from '../../package.json';
+import { messageOf } from '../core/errors.js';
+import { extract } from './extract.js';
+import { describeFlags, Flags, UsageError, type FlagTable } from './flags.js';
+import { info } from './info.js';
+import { Job, type Command } from './job.js';
+import { measure } from './measure.js';
+import { segment } from './segment.js';
+import { Terminal } from './terminal.js';
+
+const COMMANDS = new Map<string, Command>(Object.entries({ info, measure, segment, extract }));
+const COMMON_FLAGS: FlagTable = { quiet: [null, 'Print errors only'], help: [null, 'Show this help'] };
+const EXIT = { failed: 1, usage: 2, SIGINT: 130, SIGTERM: 143 };
+
+function overview(): string {
+  const commands = [...COMMANDS.values()].map(({ usage, summary }) => `  cytotile ${usage}\n      ${summary}`);
+  return `Analyse microscopy images and whole slides.\n\nUsage:\n${commands.join('\n')}\n\ncytotile <command> --help lists its options.`;
+}
+
+async function run([name, ...args]: string[], terminal: Terminal, signal: AbortSignal): Promise<void> {
+  if (['--help', '-h', 'help'].includes(name)) return console.log(overview());
+  if (['--version', '-v'].includes(name)) return console.log(version);
+  const command = COMMANDS.get(name);
+  if (!command)
+    throw new UsageError(
+      `${name ? `There is no command "${name}"` : 'Name a command'}: use ${[...COMMANDS.keys()].join(', ')} or --help.`,
+    );
+  const table = { ...command.flags, ...COMMON_FLAGS };
+  const flags = new Flags(args, table);
+  if (flags.has('help'))
+    return console.log(`${command.summary}.\n\nUsage: cytotile ${command.usage} [options]\n\n${describeFlags(table)}`);
+  if (flags.positionals.length !== command.inputs) {
+    throw new UsageError(
+      `${name} takes ${command.inputs} file${command.inputs > 1 ? 's' : ''}, not ${flags.positionals.length}: cytotile ${command.usage}`,
+    );
+  }
+  terminal.quiet = flags.has('quiet');
+  const job = new Job(flags, terminal, signal);
+  try {
+    await command.run(job);
+  } finally {
+    await job.close();
+  }
+}
+
+async function main(): Promise<void> {
+  const terminal = new Terminal();
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+    // Cancelling removes what was half written. A second signal ends the process at once.
+    process.once(name, () => {
+      process.exitCode = EXIT[name];
+      controller.abort();
+    });
+  }
+  try {
+    await run(process.argv.slice(2), terminal, controller.signal);
+  } catch (error) {
+    terminal.say(`cytotile: ${messageOf(error)}`);
+    process.exitCode ??= error instanceof UsageError ? EXIT.usage : EXIT.failed;
+  }
+  // Dawn keeps the event loop alive, so the process ends itself once its output is out.
+  process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+}
+
+void main();
