@@ -1,4 +1,5 @@
 import { CytotileError, messageOf, throwIfAborted } from '../../core/errors.js';
+import { joinArrays } from '../../core/growing-array.js';
 
 /** The most that is downloaded in one piece, which is how a server without range requests gives a file. */
 export const MAX_DOWNLOAD = 2 ** 30;
@@ -34,15 +35,9 @@ export function statusError(url: URL, status: number): CytotileError {
   });
 }
 
+/** A single piece is not copied. */
 export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
-  if (pieces.length === 1) return pieces[0];
-  const joined = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
-  let offset = 0;
-  for (const piece of pieces) {
-    joined.set(piece, offset);
-    offset += piece.length;
-  }
-  return joined;
+  return pieces.length === 1 ? pieces[0] : joinArrays(Uint8Array, pieces);
 }
 
 /** One request with its whole body. Dropped or stalled connections, 408, 429 and 5xx are tried again. */

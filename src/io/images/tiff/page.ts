@@ -64,7 +64,7 @@ export async function openPage(page: Directory, options: PageOptions = {}): Prom
   async function readPlainRows(first: number, top: number, rows: number, signal: AbortSignal): Promise<Uint8Array> {
     const bytes = new Uint8Array(rows * rowBytes);
     const reads: Promise<void>[] = [];
-    for (let y = top, end = top; y < top + rows; y = end) {
+    for (let y = top, end: number; y < top + rows; y = end) {
       const strip = Math.floor(y / chunk.height);
       const target = (y - top) * rowBytes;
       end = Math.min(top + rows, (strip + 1) * chunk.height);
