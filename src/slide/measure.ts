@@ -1,6 +1,6 @@
 import { joinArrays } from '../core/growing-array.js';
 import { LabelMap } from '../core/label-map.js';
-import type { Rect } from '../core/pixels.js';
+import type { Pixels, Rect } from '../core/pixels.js';
 import { yieldToEventLoop } from '../core/progress.js';
 import type { TileSource } from '../core/source.js';
 import { finishMeasurements, identify, type Measurements } from '../ops/measure/measurements.js';
@@ -17,6 +17,11 @@ import { toLabelSource, type SlideLabels } from './sources/polygon-source.js';
 export interface SlideMeasureOptions extends SlideOptions {
   /** Also give each channel's exact median, for which tiles with labels on a seam are read twice. Default false. */
   median?: boolean;
+}
+
+function isBlank({ data }: Pixels): boolean {
+  for (let i = 0; i < data.length; i++) if (data[i] !== 0) return false;
+  return true;
 }
 
 /** Gives the labels' complete sums after each row of tiles as far as the source can tell, and the rest at the end. */
@@ -37,7 +42,9 @@ async function* sumSlide(
     if (mayHaveLabels?.(tile) === false) return null;
     const tiles = await runner.plans([labels], tile, signal);
     // Stored labels are looked at first, since they are far cheaper to read than the image.
-    if (image && tiles[0].op === 'pixels' && !tiles[0].pixels.data.some(Boolean)) return null;
+    if (image && tiles[0].op === 'read')
+      tiles[0] = { op: 'pixels', pixels: await runner.run('pixels', { tiles }, signal) };
+    if (image && tiles[0].op === 'pixels' && isBlank(tiles[0].pixels)) return null;
     if (image) tiles.push(...(await runner.plans([image], tile, signal)));
     return runner.run('measureTile', { tiles, x: tile.x, y: tile.y, median }, signal);
   };
