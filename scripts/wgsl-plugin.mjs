@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 
 const SHADERS = join(import.meta.dirname, '../shaders');
 
@@ -16,7 +16,9 @@ export function wgsl() {
         .replace(/\/\/.*/g, '')
         .replace(/^#include (\S+)/gm, (_, path) => (includes.push(join(SHADERS, path)), ''))
         .replace(/\s*\n\s*/g, '\n');
-      const imports = includes.map((path, i) => `import part${i} from ${JSON.stringify(path)};\n`);
+      // Relative, since this text ends up in the published source maps.
+      const specifier = (path) => JSON.stringify(`./${relative(dirname(id), path).replaceAll('\\', '/')}`);
+      const imports = includes.map((path, i) => `import part${i} from ${specifier(path)};\n`);
       const parts = [...includes.map((_, i) => `part${i}`), JSON.stringify(text)];
       return `${imports.join('')}export default ${parts.join(' + ')};`;
     },
