@@ -1,9 +1,24 @@
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig, mergeConfig } from 'vitest/config';
 import { launchOptions } from './scripts/browser.mjs';
+import { firefoxProvider } from './scripts/firefox-provider.mjs';
 import viteConfig from './vite.config';
 
-const inNode = (name: string, include: string) => ({ extends: true, test: { name, include: [include] } });
+const inNode = (name: string, include: string, test = {}) => ({
+  extends: true,
+  test: { name, include: [include], ...test },
+});
+
+const inBrowser = (name: string, browser: string, provider: object, test: object) => ({
+  extends: true,
+  // Vite reloads the page when it meets a dependency that its first scan missed, such as one that only a worker imports.
+  optimizeDeps: { entries: ['src/**/*.ts', '!src/cli/**', '!**/*.d.ts'] },
+  test: {
+    name,
+    ...test,
+    browser: { enabled: true, headless: true, screenshotFailures: false, provider, instances: [{ browser }] },
+  },
+});
 
 export default mergeConfig(
   viteConfig,
@@ -14,20 +29,18 @@ export default mergeConfig(
       projects: [
         // `npm test` runs these two; they need nothing but Node and Chromium.
         inNode('node', 'tests/**/*.node.test.ts'),
-        {
-          extends: true,
-          test: {
-            name: 'browser',
-            include: ['tests/**/*.browser.test.ts'],
-            browser: {
-              enabled: true,
-              headless: true,
-              screenshotFailures: false,
-              provider: playwright({ launchOptions: launchOptions() }),
-              instances: [{ browser: 'chromium' }],
-            },
-          },
-        },
+        inBrowser('browser', 'chromium', playwright({ launchOptions: launchOptions() }), {
+          include: ['tests/**/*.browser.test.ts'],
+        }),
+        // The kernels again, through a second WGSL compiler.
+        inBrowser('firefox', 'firefox', firefoxProvider(), {
+          include: ['tests/{ops,runtime}/**/*.browser.test.ts'],
+          exclude: ['**/large.browser.test.ts'],
+          // Firefox adds 100 ms to every wait on the GPU.
+          env: { VITE_PROPERTY_RUNS: process.env.VITE_PROPERTY_RUNS ?? '3' },
+        }),
+        // The package as users install it: needs git and the npm registry, and rebuilds dist/.
+        inNode('package', 'tests/**/*.package.test.ts', { globalSetup: 'tests/package/pack.ts' }),
         // Other tools read what we write: needs the Debian packages that .ci/run installs.
         inNode('interop', 'tests/**/*.interop.test.ts'),
         // Real files that are not ours to publish: needs the folder named by CYTOTILE_REFERENCE_DATA.

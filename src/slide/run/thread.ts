@@ -23,11 +23,23 @@ export async function countCores(): Promise<number> {
   return isNode() ? (await import('node:os')).availableParallelism() : (globalThis.navigator?.hardwareConcurrency ?? 2);
 }
 
+/** The package's worker is one finished file, which an application's bundler copies as an asset. */
+function packagedScript(): URL {
+  return new URL(/* @vite-ignore */ './worker.js', import.meta.url);
+}
+
+let importer: string | undefined;
+
+/** A page may not start a script from another origin, such as a CDN, but a script of its own may import one. */
+function sameOrigin(script: URL): URL | string {
+  if (!script.protocol.startsWith('http') || script.origin === globalThis.origin) return script;
+  const code = `import ${JSON.stringify(script.href)};`;
+  return (importer ??= URL.createObjectURL(new Blob([code], { type: 'text/javascript' })));
+}
+
 async function startNodeThread(events: ThreadEvents): Promise<Thread> {
   const { Worker: NodeWorker } = await import('node:worker_threads');
-  // In a variable, so that bundlers do not take the file for an asset.
-  const builtWorker = './worker.js';
-  const worker = new NodeWorker(new URL(builtWorker, import.meta.url), { execArgv: [] });
+  const worker = new NodeWorker(packagedScript(), { execArgv: [] });
   worker.on('message', events.message);
   worker.on('error', (error) => events.death(messageOf(error)));
   worker.on('exit', (code) => events.death(`it exited with code ${code}`));
@@ -39,7 +51,10 @@ async function startNodeThread(events: ThreadEvents): Promise<Thread> {
 }
 
 function startWebWorker(events: ThreadEvents): Thread {
-  const worker = new Worker(new URL('../../workers/worker.ts', import.meta.url), { type: 'module', name: 'cytotile' });
+  const worker =
+    import.meta.env.MODE === 'package'
+      ? new Worker(sameOrigin(packagedScript()), { type: 'module', name: 'cytotile' })
+      : new Worker(new URL('../../workers/worker.ts', import.meta.url), { type: 'module', name: 'cytotile' });
   worker.onerror = (event) => {
     event.preventDefault();
     events.death(event.message || 'its script did not load');
