@@ -1,0 +1,62 @@
+// The parts of OpenSeadragon 6 that its declarations leave out or get too loose, in one place.
+import type OpenSeadragon from 'openseadragon';
+
+export type Viewer = OpenSeadragon.Viewer;
+export type TiledImage = OpenSeadragon.TiledImage;
+
+export interface ViewerTile {
+  level: number;
+  x: number;
+  y: number;
+  exists: boolean;
+  loading: boolean;
+  loaded: boolean;
+  /** When the viewer last wanted this tile. */
+  lastTouchTime: number;
+  tiledImage: ViewerImage;
+  getCache(): { setDataAs(data: unknown, type: string): Promise<unknown> } | undefined;
+}
+
+export interface ViewerImage {
+  viewer: Viewer & { tileCache: { unloadTile(tile: ViewerTile, destroy: boolean): void } };
+  getDrawArea(): unknown;
+  redraw(): void;
+  _onTileLoad?: () => void;
+}
+
+export interface TileJob {
+  tile: ViewerTile;
+  /** The timer that fails the job. */
+  jobId: number | null;
+  tries: number;
+  finish(data: unknown, request: null, type: string): void;
+  fail(message: string, request: null): void;
+}
+
+/**
+ * Ends a job so that its tile is asked for again when it is next in view. OpenSeadragon's own abort counts as a
+ * failure: it logs an error, raises `tile-load-failed` and leaves a hole for good.
+ */
+export function withdraw(job: TileJob): void {
+  const { tile } = job;
+  const image = tile.tiledImage;
+  job.tries = Infinity;
+  image._onTileLoad = () => {};
+  try {
+    job.fail('The tile left the view.', null);
+  } finally {
+    delete image._onTileLoad;
+  }
+  tile.loading = false;
+  tile.exists = true;
+}
+
+/** A computed tile may wait its turn for longer than a download may take. */
+export function stopTimeout({ jobId }: TileJob): void {
+  if (jobId !== null) clearTimeout(jobId);
+}
+
+/** The WebGL drawer blends as if tiles were premultiplied, but by default does not upload them so. */
+export function blendTranslucentTiles({ drawer }: Viewer): void {
+  (drawer as { setUnpackWithPremultipliedAlpha?: (enabled: boolean) => void }).setUnpackWithPremultipliedAlpha?.(true);
+}
