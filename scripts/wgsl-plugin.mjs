@@ -20,7 +20,9 @@ export function wgsl() {
       const specifier = (path) => JSON.stringify(`./${relative(dirname(id), path).replaceAll('\\', '/')}`);
       const imports = includes.map((path, i) => `import part${i} from ${specifier(path)};\n`);
       const parts = [...includes.map((_, i) => `part${i}`), JSON.stringify(text)];
-      return `${imports.join('')}export default ${parts.join(' + ')};`;
+      // Bundlers keep an unused `a + b`, and both parts with it.
+      const joined = parts.length > 1 ? `/* @__PURE__ */ ''.concat(${parts.join(', ')})` : parts[0];
+      return `${imports.join('')}export default ${joined};`;
     },
   };
 }
