@@ -2,7 +2,7 @@ import { playwright } from '@vitest/browser-playwright';
 import { defineConfig, mergeConfig } from 'vitest/config';
 import { launchOptions } from './scripts/browser.mjs';
 import { firefoxProvider } from './scripts/firefox-provider.mjs';
-import viteConfig from './vite.config';
+import viteConfig from './vite.config.ts';
 
 const inNode = (name: string, include: string, test = {}) => ({
   extends: true,

@@ -94,7 +94,7 @@ export class Job {
       endings.find((each) => path.toLowerCase().endsWith(each)) ??
       (isStream || path === '/dev/stdout' ? endings[0] : undefined);
     if (!ending) throw new UsageError(`-o is ${JSON.stringify(path)}; it must end in ${endings.join(' or ')}.`);
-    for (const input of this.flags.positionals) {
+    for (const input of [...this.flags.positionals, this.flags.text('cytosol') ?? []].flat()) {
       const other = await stat(input).catch(() => null);
       if (existing && other?.ino === existing.ino && other.dev === existing.dev)
         throw new UsageError(`-o would overwrite the input ${input}.`);
