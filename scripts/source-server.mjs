@@ -27,7 +27,7 @@ export async function serveSource(handlers = {}) {
     cacheDir: join(root, '.cache/source-server'),
     logLevel: 'error',
     plugins: [routes],
-    optimizeDeps: { entries: ['src/**/*.ts'] },
+    optimizeDeps: { entries: ['src/**/*.ts', 'bench/*.page.js'] },
     server: {
       host: '127.0.0.1',
       port: 0,

@@ -1,0 +1,31 @@
+// npm run bench -- [part …] [--only <regex of operations>] [--cpu-only]
+import { execSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { benchEndToEnd } from './end-to-end.mjs';
+import { benchKernels } from './kernels.mjs';
+import { benchOperations } from './operations.mjs';
+import { benchExtraction, benchSlides } from './slides.mjs';
+import { ROOT } from './support.mjs';
+
+const PARTS = {
+  operations: benchOperations,
+  kernels: benchKernels,
+  slides: benchSlides,
+  extraction: benchExtraction,
+  'end-to-end': benchEndToEnd,
+};
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { only: { type: 'string', default: '' }, 'cpu-only': { type: 'boolean' } },
+});
+const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS);
+if (!chosen.every((part) => Object.hasOwn(PARTS, part))) {
+  console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+  process.exit(2);
+}
+if (chosen.some((part) => ['slides', 'extraction', 'end-to-end'].includes(part)))
+  execSync('npm run -s build', { cwd: ROOT });
+console.log(`# ${cpus().length} cores of ${cpus()[0].model.trim()}, Node ${process.versions.node}`);
+for (const part of chosen) await PARTS[part]({ only: new RegExp(values.only), cpuOnly: values['cpu-only'] });
