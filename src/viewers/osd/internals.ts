@@ -21,6 +21,9 @@ export interface ViewerImage {
   viewer: Viewer & { tileCache: { unloadTile(tile: ViewerTile, destroy: boolean): void } };
   getDrawArea(): unknown;
   redraw(): void;
+  subPixelRoundingForTransparency: unknown;
+  /** Makes the next frame look for missing tiles, though the view has not moved. */
+  _needsUpdate: boolean;
   _onTileLoad?: () => void;
 }
 
@@ -56,7 +59,13 @@ export function stopTimeout({ jobId }: TileJob): void {
   if (jobId !== null) clearTimeout(jobId);
 }
 
-/** The WebGL drawer blends as if tiles were premultiplied, but by default does not upload them so. */
-export function blendTranslucentTiles({ drawer }: Viewer): void {
-  (drawer as { setUnpackWithPremultipliedAlpha?: (enabled: boolean) => void }).setUnpackWithPremultipliedAlpha?.(true);
+/** OpenSeadragon.SUBPIXEL_ROUNDING_OCCURRENCES.ALWAYS */
+const ALWAYS_ROUND = 2;
+
+export function prepareForTranslucency(image: ViewerImage): void {
+  // The WebGL drawer blends as if tiles were premultiplied, but by default does not upload them so.
+  const drawer = image.viewer.drawer as { setUnpackWithPremultipliedAlpha?: (enabled: boolean) => void };
+  drawer.setUnpackWithPremultipliedAlpha?.(true);
+  // The canvas drawer leaves a faint seam where a tile ends within a pixel of the screen.
+  image.subPixelRoundingForTransparency = ALWAYS_ROUND;
 }

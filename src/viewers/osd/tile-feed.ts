@@ -2,7 +2,7 @@ import { messageOf } from '../../core/errors.js';
 import type { TileRenderer } from '../tiles/options.js';
 import type { Tiles } from '../tiles/tiles.js';
 import { drawTile, freeCanvas } from './draw-tile.js';
-import { blendTranslucentTiles, stopTimeout, withdraw } from './internals.js';
+import { prepareForTranslucency, stopTimeout, withdraw } from './internals.js';
 import type { TileJob, ViewerImage, ViewerTile } from './internals.js';
 
 /** What all views of a layer share: the viewer's and its navigator's. */
@@ -32,7 +32,7 @@ export class TileFeed {
   constructor(layer: LayerState, image: ViewerImage) {
     this.layer = layer;
     this.image = image;
-    blendTranslucentTiles(image.viewer);
+    prepareForTranslucency(image);
     image.viewer.addHandler('update-level', this.noteFrame);
     image.viewer.addHandler('update-viewport', this.tidy);
   }
@@ -65,6 +65,7 @@ export class TileFeed {
   refresh(): void {
     for (const tile of this.failed) tile.exists = true;
     this.failed.clear();
+    this.image._needsUpdate = true;
     this.image.redraw();
   }
 

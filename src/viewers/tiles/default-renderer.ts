@@ -16,8 +16,10 @@ const MAX_CHANNELS = 6;
 const PATCHES = 6;
 const PATCH_SIDE = 128;
 
-function isRgb({ dtype, channels, channelNames }: TileSource): boolean {
+/** Files say whether they are colour pictures; other sources go by their channels' names. */
+function isRgb({ dtype, channels, channelNames, isRgb }: TileSource & { isRgb?: boolean }): boolean {
   if (dtype !== 'uint8' || channels < 3 || channels > 4) return false;
+  if (isRgb !== undefined) return isRgb;
   return !channelNames || [/^r(ed)?$/i, /^g(reen)?$/i, /^b(lue)?$/i].every((name, i) => name.test(channelNames[i]));
 }
 
