@@ -43,13 +43,28 @@ fn key_at_rank(block_start: u32, corner: vec2u, rank: u32) -> u32 {
   return keys(i);
 }
 
+// Through the exponent, since a compiler may turn the sum of two halves into a sum that overflows.
+fn halved(bits: u32) -> f32 {
+  let exponent = (bits >> 23u) & 0xffu;
+  return bitcast<f32>(select(bits, bits - 0x800000u, exponent > 0u && exponent < 0xffu));
+}
+
+// The mean of two floats, from their keys.
+fn midpoint(lower: u32, upper: u32) -> u32 {
+  // Float arithmetic may flush the smallest values to 0, but there keys are evenly spaced. Halves round to even.
+  if (lower > 0x7f000000u && upper < 0x81000000u) {
+    let key = lower + (upper - lower) / 2u;
+    return float_bits_of_key(key + ((upper - lower) & key & 1u));
+  }
+  return bitcast<u32>(halved(float_bits_of_key(lower)) + halved(float_bits_of_key(upper)));
+}
+
 fn median(block_start: u32, corner: vec2u) -> u32 {
   if (!result_FLOAT) { return key_at_rank(block_start, corner, total / 2u) - result_to_key(0u); }
   if (buckets(block_start + (corner.y + p.size / 2u) * p.side + corner.x + p.size / 2u) >= NAN_FLAG) { return NAN_BITS; }
-  let upper = float_bits_of_key(key_at_rank(block_start, corner, total / 2u));
-  if (total % 2u == 1u) { return upper; }
-  let lower = float_bits_of_key(key_at_rank(block_start, corner, total / 2u - 1u));
-  return bitcast<u32>(0.5 * bitcast<f32>(lower) + 0.5 * bitcast<f32>(upper));
+  let upper = key_at_rank(block_start, corner, total / 2u);
+  if (total % 2u == 1u) { return float_bits_of_key(upper); }
+  return midpoint(key_at_rank(block_start, corner, total / 2u - 1u), upper);
 }
 
 fn run(thread: u32) {
