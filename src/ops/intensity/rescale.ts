@@ -26,9 +26,14 @@ export function applyMap({ base, divisor, clip }: LinearMap, value: number): num
 export function encodeMap(
   dtype: DType,
   { base, divisor, clip }: LinearMap,
-): Record<'base' | 'remainder' | 'scale' | 'clip', number> {
+): Record<'base' | 'remainder' | 'scale' | 'clip' | 'exponent', number> {
   const key = clamp(keyOf(dtype, dtype === 'float32' ? base : Math.round(base)), ...keyRange(dtype));
-  return { base: key, remainder: base - valueOfKey(dtype, key), scale: 1 / (divisor || 1), clip };
+  // At the ends of f32's range a difference or the scale would not fit, so values are first moved towards the middle.
+  const span = Math.abs(divisor || 1);
+  const exponent = dtype !== 'float32' ? 0 : span > 2 ** 100 ? -64 : span < 2 ** -100 && Math.abs(base) < 1 ? 64 : 0;
+  const factor = 2 ** exponent;
+  const remainder = (base - valueOfKey(dtype, key)) * factor;
+  return { base: key, remainder, scale: 1 / ((divisor || 1) * factor), clip, exponent };
 }
 
 export function rescaleCpu(

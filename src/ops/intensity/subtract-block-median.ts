@@ -70,14 +70,15 @@ function rescaleBlocksGpu(
   maps: LinearMap[],
   result: Raster,
 ): void {
-  const words = new Uint32Array(4 * maps.length);
+  const words = new Uint32Array(5 * maps.length);
   const floats = viewAs('float32', words);
   maps.forEach((map, i) => {
     ({
-      base: words[4 * i],
-      remainder: floats[4 * i + 1],
-      scale: floats[4 * i + 2],
-      clip: words[4 * i + 3],
+      base: words[5 * i],
+      remainder: floats[5 * i + 1],
+      scale: floats[5 * i + 2],
+      clip: words[5 * i + 3],
+      exponent: words[5 * i + 4],
     } = encodeMap(image.dtype, map));
   });
   work.map(rescaleKernel, result.device(channel), {
