@@ -32,6 +32,8 @@ export class Raster<D extends DType = DType> {
   private readonly borrowed: boolean;
   /** One buffer a channel, since a single channel may fill the largest buffer. */
   private readonly planes: GpuArray<D>[] = [];
+  /** How many faults the device had when each channel was uploaded. */
+  private readonly faultsAtUpload: number[] = [];
   private users = 1;
   private disposed = false;
 
@@ -112,10 +114,15 @@ export class Raster<D extends DType = DType> {
 
   /** @internal One channel on the GPU, uploaded now if the pixels are on the host. */
   device(channel = 0): GpuArray<D> {
-    if (!this.planes[channel]) {
-      const gpu = this.engine.gpu as Gpu;
-      this.planes[channel] = gpu.allocate(this.dtype, this.length);
-      if (this.data) gpu.write(this.planes[channel], this.host(channel));
+    const gpu = this.engine.gpu as Gpu;
+    const existing = this.planes[channel];
+    // A fault since an upload may have been that upload's own.
+    if (existing && (this.faultsAtUpload[channel] ?? Infinity) >= gpu.faults.count) return existing;
+    if (existing) gpu.release(existing);
+    this.planes[channel] = gpu.allocate(this.dtype, this.length);
+    if (this.data) {
+      this.faultsAtUpload[channel] = gpu.faults.count;
+      gpu.write(this.planes[channel], this.host(channel));
     }
     return this.planes[channel];
   }
@@ -140,14 +147,16 @@ export class Raster<D extends DType = DType> {
     this.data = null;
   }
 
-  private download(pixels: Pixels): Promise<void> {
+  private async download(pixels: Pixels): Promise<void> {
     const gpu = this.engine.gpu as Gpu;
     const channels = range(this.channels);
     const targets = channels.map((channel) => planeOf(pixels, channel));
-    return gpu.read(
-      channels.map((channel) => this.device(channel)),
-      targets,
-      gpu.faults.count,
-    );
+    const planes = channels.map((channel) => this.device(channel));
+    try {
+      await gpu.read(planes, targets, gpu.faults.count);
+    } catch (error) {
+      this.engine.checkUsable();
+      throw error;
+    }
   }
 }
