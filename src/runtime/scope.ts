@@ -20,10 +20,12 @@ export async function runScoped<C extends Context, T>(
   inner: C,
   body: (ctx: C) => Promise<T>,
 ): Promise<T> {
+  const heir = outer.owned;
   const owned = (inner.owned = new Set<Raster>());
   try {
     const result = await body(inner);
-    handOver(result, owned, outer.owned, SEARCH_DEPTH);
+    // If the outer scope ended meanwhile, as when one of several calls failed, nobody is left to dispose the result.
+    if (outer.owned === heir) handOver(result, owned, heir, SEARCH_DEPTH);
     return result;
   } finally {
     inner.owned = null;
