@@ -16,6 +16,13 @@ export class Work extends Context {
   readonly onGpu = this.backend === 'gpu';
   readonly faultsAtStart = this.engine.gpu?.faults.count ?? 0;
   readonly cleanUps: (() => void)[] = [];
+  /** The inputs of this operation and of those that it is a step of, which the caller may dispose while it runs. */
+  private readonly held: Set<Raster>;
+
+  constructor(parent: Context) {
+    super(parent);
+    this.held = new Set(parent instanceof Work ? parent.held : []);
+  }
 
   /** Only on the GPU back end. */
   get gpu(): Gpu {
@@ -31,7 +38,8 @@ export class Work extends Context {
     if (image.engine !== this.engine) {
       throw new CytotileError('wrong-context', `${name} belongs to another context. Pass what its read() gives.`);
     }
-    image.checkUsable(name);
+    if (!this.held.has(image)) image.checkUsable(name);
+    this.held.add(image);
     image.retain();
     this.cleanUps.push(() => image.release());
     return image;

@@ -24,7 +24,8 @@ export const PRIMARIES: readonly Color[] = [
   [0, 0, 1],
 ];
 
-function checkBackdrop(work: Work, backdrop: Backdrop, labels?: Size): Raster {
+/** Also keeps the backdrop alive until the operation ends, so it comes before the first wait. */
+export function checkBackdrop(work: Work, backdrop: Backdrop, labels?: Size): Raster {
   const image = work.input('image', backdrop instanceof Picture ? backdrop.raster : backdrop);
   if (labels) checkSameSize('image', image, 'labels', labels);
   if ([1, 3, 4].includes(image.channels)) return image;

@@ -8,7 +8,7 @@ import { moments } from '../intensity/statistics.js';
 import { toLabels } from '../labels/label-input.js';
 import { labelSet } from '../labels/labels.js';
 import { MAX_LABEL } from '../polygons/feature-labels.js';
-import { drawBackdrop, type Backdrop } from './backdrop.js';
+import { checkBackdrop, drawBackdrop, type Backdrop } from './backdrop.js';
 import { contourMask, MAX_BORDER_RADIUS } from './borders.js';
 import { OPAQUE_BLACK, packColor, type Color } from './color.js';
 import { paletteOf, type Colormap } from './colormaps.js';
@@ -59,6 +59,7 @@ export function renderLabels(ctx: Context, labels: ImageInput, style: LabelStyle
     const opacity = checkNumber('opacity', style.opacity ?? 0.5, 0, 1);
     const outline = checkNumber('outline', style.outline ?? 0, 0, 2 * MAX_BORDER_RADIUS);
     const coloring = coloringOf(style);
+    if (style.image) checkBackdrop(work, style.image);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));
     const canvas = style.image ? await drawBackdrop(work, style.image, 'as is', input) : work.zeros('uint32', input);
     if (opacity > 0) paint(work, canvas, input, coloring, { opacity });
@@ -103,6 +104,7 @@ export function highlightLabels(
     const chosen = labelSet('highlight', options?.highlight).labels();
     const color = packColor('color', options.color ?? [1, 0.8, 0, 0.6]);
     const others = packColor('otherColor', options.otherColor ?? [0.2, 0.5, 1, 0.3]);
+    checkBackdrop(work, image);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));
     const canvas = await drawBackdrop(work, image, 'as is', input);
     paint(work, canvas, input, {

@@ -2,7 +2,7 @@ import { checkNumber } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import { operate } from '../../runtime/work.js';
-import { drawBackdrop, type Backdrop, type Exposure } from './backdrop.js';
+import { checkBackdrop, drawBackdrop, type Backdrop, type Exposure } from './backdrop.js';
 import { contourMask, MAX_BORDER_RADIUS, regionBorders, type BorderOptions, type ContourPosition } from './borders.js';
 import { checkColor, type Color } from './color.js';
 import { paintMask } from './paint.js';
@@ -46,8 +46,9 @@ function drawRegions(
     const input = work.plane('labels', labels);
     const color = checkColor('color', style.color ?? GREEN);
     const backgroundColor = checkColor('backgroundColor', style.backgroundColor ?? [0.6, 1, 0.6, 0.3]);
-    const canvas = await drawBackdrop(work, image, exposure, input);
+    checkBackdrop(work, image, input);
     const { borders, background } = await regionBorders(work, input, style);
+    const canvas = await drawBackdrop(work, image, exposure, input);
     paintMask(work, canvas, borders, color);
     paintMask(work, canvas, background, backgroundColor);
     return new Picture(canvas);
@@ -91,8 +92,10 @@ export function renderContours(
     const input = work.plane('labels', labels);
     const radius = checkNumber('width', style.width ?? 6, 0, 2 * MAX_BORDER_RADIUS) / 2;
     const color = checkColor('color', style.color ?? GREEN);
+    checkBackdrop(work, image, input);
+    const contours = await contourMask(work, input, { radius, position: style.position });
     const canvas = await drawBackdrop(work, image, exposureOf(style), input);
-    paintMask(work, canvas, await contourMask(work, input, { radius, position: style.position }), color);
+    paintMask(work, canvas, contours, color);
     return new Picture(canvas);
   });
 }
