@@ -69,7 +69,8 @@ export function blendChannels(
   return operate(ctx, async (work) => {
     const input = work.input('image', image);
     const styles = options.channels ?? range(input.channels).map((): ChannelStyle => ({}));
-    if (!Array.isArray(styles)) throw invalidArgument('channels', styles, 'a list of { channel, color, limits }');
+    if (!Array.isArray(styles) || !styles.every((style) => typeof style === 'object' && style !== null))
+      throw invalidArgument('channels', styles, 'a list of { channel, color, limits }');
     const defaults =
       input.channels === 1 ? [[1, 1, 1]] : [...PRIMARIES, ...PRIMARIES.map((color) => color.map((part) => 1 - part))];
     const checked = styles.map(({ channel: given, color, limits }: ChannelStyle, i) => {

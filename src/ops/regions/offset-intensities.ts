@@ -28,7 +28,8 @@ export function offsetIntensities(
 ): Promise<Raster<'float32'>> {
   return operate(ctx, async (work) => {
     const input = work.plane('image', image);
-    const sigma = checkNumber('sigma', checkPositive('sigma', options.sigma ?? options.scale ?? 40), 0, MAX_SIGMA);
+    const name = options.sigma === undefined ? 'scale' : 'sigma';
+    const sigma = checkNumber(name, checkPositive(name, options.sigma ?? options.scale ?? 40), 0, MAX_SIGMA);
     const [{ min, max, std }] = await moments(work, input);
     const scaled = rescale(work, input, [{ base: min, divisor: max - min, clip: CLIP.none }]);
     if (!(max > min)) return scaled;
