@@ -9,7 +9,13 @@ export { CytotileError, type ErrorCode } from './core/errors.js';
 export { LIMITS } from './core/limits.js';
 export type { ArrayTypes, DType, PixelArray, Pixels, Rect, Size } from './core/pixels.js';
 export type { PointsInput } from './core/points.js';
-export { packPolygons, polygonGeometry, type PackedPolygons, type PolygonsInput } from './core/polygons.js';
+export {
+  packPolygons,
+  polygonGeometry,
+  PolygonPacker,
+  type PackedPolygons,
+  type PolygonsInput,
+} from './core/polygons.js';
 export type { Progress, ProgressOptions } from './core/progress.js';
 export type { Level, PixelSize, SourceRecipe, Tile, TileRequest, TileSource } from './core/source.js';
 export type { Stats } from './core/stats.js';

@@ -1,0 +1,128 @@
+// What is computed for the current view alone: the preview of a segmentation, and atoms.
+import { analyzeRegions, offsetIntensities, renderAdjacencies, renderLabels, scope, segmentGlobal } from 'cytotile';
+import type { Context, Pixels, Rect } from 'cytotile';
+import { addLayer, visibleRegion, type Layer, type TileRenderer } from 'cytotile/openseadragon';
+import { imageSource } from 'cytotile/slide';
+import { readNuclei, type SegmentSettings } from '../data/segment.js';
+import type { Slide } from '../data/slide.js';
+import { formatCount, formatDuration } from '../format.js';
+import { showProblem, updater } from '../jobs.js';
+import { middleOf } from '../numbers.js';
+import { watch } from '../signal.js';
+import { state, viewWorkers } from '../state.js';
+import { frame } from './frames.js';
+import { showLegend } from './legend.js';
+import { viewer } from './viewer.js';
+
+interface Live {
+  labels: Pixels;
+  render: TileRenderer;
+  /** What was found, in words. */
+  found: string;
+}
+
+interface LiveKind {
+  title: string;
+  /** A larger view is analysed in its middle only. */
+  side: number;
+  analyse(ctx: Context, nuclei: Pixels, settings: SegmentSettings, signal: AbortSignal): Promise<Live>;
+}
+
+const COLOR = [0.15, 1, 0.85];
+
+const PREVIEW: LiveKind = {
+  title: 'Preview',
+  side: 1400,
+  async analyse(ctx, nuclei, { parameters }) {
+    const labels = await segmentGlobal(ctx, nuclei, parameters);
+    return {
+      labels: await labels.read(),
+      render: (ctx, tile) => renderLabels(ctx, tile, { color: COLOR, opacity: 0.15, outline: 2 }),
+      found: formatCount(labels.count, 'cell'),
+    };
+  },
+};
+
+const ATOMS: LiveKind = {
+  title: 'Atoms',
+  side: 640,
+  async analyse(ctx, nuclei, { parameters }, signal) {
+    const scale = Math.max(parameters.minDistance, 4) * 1.5;
+    const offsets = await offsetIntensities(ctx, nuclei, { scale });
+    const regions = await analyzeRegions(ctx, offsets, { scale, maxIrregularity: 0.5, workers: viewWorkers, signal });
+    const { seeds, edgeLines, atomCount, edges } = regions;
+    return {
+      labels: await regions.foregroundAtoms.read(),
+      async render(ctx, tile, { x, y, downsample }) {
+        const inTile = (points: Float64Array): Float64Array => points.map((at, i) => at / downsample - (i % 2 ? y : x));
+        const atoms = await renderLabels(ctx, tile, { color: COLOR, opacity: 0.15, outline: 2 });
+        const style = {
+          edgeThickness: 1,
+          pointRadius: 2,
+          pointOutline: 1,
+          edgeColor: [1, 0.9, 0],
+          pointColor: [1, 0.9, 0],
+        };
+        return renderAdjacencies(ctx, atoms, inTile(seeds), inTile(edgeLines), style);
+      },
+      found: `${formatCount(atomCount, 'atom')}, ${formatCount(edges.length, 'link')}`,
+    };
+  },
+};
+
+function wantedKind(): LiveKind | null {
+  return state.preview.value ? PREVIEW : state.overlay.value === 'atoms' ? ATOMS : null;
+}
+
+export function setUpLiveLayer(): void {
+  const showFrame = frame('analysed');
+  let current: { layer: Layer; kind: LiveKind } | undefined;
+  let last: { slide: Slide; key: string; nuclei: Pixels } | undefined;
+
+  /** Moving a slider does not read the view again. */
+  const read = async (ctx: Context, slide: Slide, choice: number, region: Rect): Promise<Pixels> => {
+    const key = JSON.stringify([choice, region]);
+    if (last?.slide !== slide || last.key !== key)
+      last = { slide, key, nuclei: await readNuclei(ctx, slide, choice, region) };
+    return last.nuclei;
+  };
+
+  const update = updater(async (signal) => {
+    const [shown, settings, kind] = [state.shown.value, state.segmentation.value, wantedKind()];
+    if (!shown || current?.kind !== kind) {
+      current?.layer.remove();
+      current = undefined;
+      showFrame(null);
+      showLegend('live', shown && kind ? { title: kind.title, note: 'Working…' } : undefined);
+    }
+    if (!shown || !settings || !kind) return;
+    const view = visibleRegion(viewer);
+    const region = middleOf(view, kind.side);
+    if (region.width * region.height === 0) return;
+    const nuclei = await read(shown.ctx, shown.slide, settings.choice, region);
+    const start = performance.now();
+    const { labels, render, found } = await scope(shown.ctx, (ctx) => kind.analyse(ctx, nuclei, settings, signal));
+    const took = formatDuration((performance.now() - start) / 1000);
+    // A result that newer settings have overtaken is shown all the same, or a moving slider would show nothing.
+    if (shown !== state.shown.value || kind !== wantedKind()) return;
+    const options = { region, render, halo: 2, opacity: state.opacity.value, workers: 0, onError: showProblem };
+    const layer = await addLayer(viewer, shown.ctx, imageSource(labels), options);
+    await drawn(layer);
+    current?.layer.remove();
+    current = { layer, kind };
+    const isPart = region.width < view.width || region.height < view.height;
+    showFrame(isPart ? region : null);
+    showLegend('live', { title: kind.title, note: `${found} in ${isPart ? 'the frame' : 'view'}, ${took}` });
+  });
+  watch([state.shown, state.segmentation, state.preview, state.overlay], update);
+  watch([state.opacity], () => current?.layer.tiledImage.setOpacity(state.opacity.value));
+  viewer.addHandler('animation-finish', () => void (wantedKind() && update()));
+}
+
+/** Waits for a layer's tiles, so that the one that it replaces does not leave a gap. One out of view never has any. */
+function drawn({ tiledImage }: Layer): Promise<void> {
+  return new Promise((resolve) => {
+    tiledImage.addOnceHandler('fully-loaded-change', () => resolve());
+    setTimeout(resolve, 400);
+  });
+}

@@ -1,0 +1,23 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { mergeConfig, type UserConfig } from 'vite';
+import library from '../vite.config.js';
+
+const root = fileURLToPath(new URL('.', import.meta.url));
+const pages = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((path) => path.endsWith('.html'));
+
+export default mergeConfig(library, {
+  root,
+  base: './',
+  appType: 'mpa',
+  cacheDir: join(root, '../.cache/demo'),
+  // Vite reloads the page when it meets a dependency that its first scan missed, such as one that only a worker imports.
+  optimizeDeps: { entries: [...pages, '../src/workers/worker.ts'] },
+  build: {
+    outDir: join(root, '../dist-demo'),
+    emptyOutDir: true,
+    chunkSizeWarningLimit: 2000,
+    rolldownOptions: { input: pages.map((page) => join(root, page)) },
+  },
+} satisfies UserConfig);
