@@ -22,6 +22,8 @@ export interface ViewerImage {
   getDrawArea(): unknown;
   redraw(): void;
   subPixelRoundingForTransparency: unknown;
+  smoothTileEdgesMinZoom: number;
+  maxTilesPerFrame: number;
   /** Makes the next frame look for missing tiles, though the view has not moved. */
   _needsUpdate: boolean;
   _onTileLoad?: () => void;
@@ -68,4 +70,6 @@ export function prepareForTranslucency(image: ViewerImage): void {
   drawer.setUnpackWithPremultipliedAlpha?.(true);
   // The canvas drawer leaves a faint seam where a tile ends within a pixel of the screen.
   image.subPixelRoundingForTransparency = ALWAYS_ROUND;
+  // Its other cure for seams is then not needed, and would leave a gap along the viewer's edge.
+  image.smoothTileEdgesMinZoom = Infinity;
 }

@@ -33,6 +33,8 @@ export class TileFeed {
     this.layer = layer;
     this.image = image;
     prepareForTranslucency(image);
+    // Asking costs nothing, since tiles wait their turn here; by default one is asked for in a frame.
+    image.maxTilesPerFrame = Math.max(image.maxTilesPerFrame, 16);
     image.viewer.addHandler('update-level', this.noteFrame);
     image.viewer.addHandler('update-viewport', this.tidy);
   }

@@ -23,6 +23,7 @@ interface Spans {
 
 /** Scanners' levels of 4.0003× stand in for 4×. */
 const NEARLY = 1.05;
+const SKIPS_BETWEEN_PAUSES = 1024;
 
 /** The coarsest level that has the detail for `downsample`. */
 export function levelFor(source: TileSource, downsample: number): number {
@@ -112,8 +113,10 @@ export async function readResampled(
   const cost = { bytesPerPixel: bytesPerPixel(source), preferredSide: source.channels > 4 ? 512 : 1024 };
   const mayHaveLabels = level === 0 ? traitsOf(source).mayHaveLabels : undefined;
   const sums = new Float64Array(window.width * window.height * source.channels);
+  let skipped = 0;
   for (const piece of piecesOf(area, chooseTileSize(source, area, cost, {}))) {
     if (mayHaveLabels?.(piece) !== false) addPiece(sums, columns, rows, await read(piece), piece);
+    else if (++skipped % SKIPS_BETWEEN_PAUSES !== 0) continue;
     await yieldToEventLoop();
     throwIfAborted(signal);
   }
