@@ -160,6 +160,11 @@ describe('colormaps', () => {
       },
     ));
 
+  test.each([1, MAX_LABEL])('an image of the label %d alone gets the first entry', (label) => {
+    const labels = { width: 1, height: 1, data: Uint32Array.of(label) };
+    return expectOnBoth(contexts, (ctx) => colorizeLabels(ctx, labels, { colormap: 'bwr' }), [0, 0, 255, 255]);
+  });
+
   test('renderImage and renderOffsetMap, with NaN transparent', () =>
     forAll(
       (turn) => ({ image: images(turn, { kinds: ['full', 'gaps', 'narrow'], channels: ONE }) }),

@@ -72,10 +72,14 @@ export function renderLabels(ctx: Context, labels: ImageInput, style: LabelStyle
 }
 
 function spreadOver(colors: Uint32Array, [low, high]: Limits): Coloring {
-  const lowest = colors.map((_, entry) =>
-    Math.min(Math.max(Math.ceil(low + (entry * (high - low || 256)) / 256), 0), MAX_LABEL),
+  const starts = Array.from(colors, (_, entry) => Math.max(Math.ceil(low + (entry * (high - low || 256)) / 256), 0));
+  // Entries that no label reaches repeat the last that one does.
+  const last = Math.max(
+    0,
+    starts.findLastIndex((start) => start <= MAX_LABEL),
   );
-  return { palette: Uint32Array.of(...colors, ...lowest) };
+  const reached = colors.map((_, entry) => colors[Math.min(entry, last)]);
+  return { palette: Uint32Array.of(...reached, ...starts.map((start) => Math.min(start, MAX_LABEL))) };
 }
 
 /** Labels through a colormap, on black. */
