@@ -14,9 +14,9 @@ const CALLS = [
 ];
 
 test('the catalogue has every operation', () => {
-  const others = `CytotileError colormapColors colorsByClass colorsByValue createContext drawToCanvas packPolygons
+  const others = `colormapColors colorsByClass colorsByValue createContext drawToCanvas packPolygons
     polygonGeometry scope toImageBitmap toTable toTexture`.split(/\s+/);
-  const functions = Object.keys(cytotile).filter((name) => typeof cytotile[name] === 'function');
+  const functions = Object.keys(cytotile).filter((name) => /^[a-z]/.test(name));
   expect([...CALLS.map(([name]) => name), ...others].sort()).toEqual(functions.sort());
 });
 
