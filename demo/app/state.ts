@@ -1,6 +1,6 @@
 // All that the parts of the page share. Each part watches what it shows.
 import { createWorkerPool } from 'cytotile/slide';
-import type { ChannelStyle, Context, Rect } from 'cytotile';
+import type { ChannelStyle, Context, Rect, Size, Workers } from 'cytotile';
 import type { Cells } from './data/cells.js';
 import type { SegmentSettings } from './data/segment.js';
 import type { Slide } from './data/slide.js';
@@ -47,3 +47,8 @@ const cores = Math.min(navigator.hardwareConcurrency || 2, 8);
 /** The picture has threads of its own, so that its tiles do not queue behind those of a long run. */
 export const viewWorkers = createWorkerPool(Math.ceil(cores / 2));
 export const jobWorkers = createWorkerPool(cores);
+
+/** Work on a few million pixels is done sooner than more threads start. */
+export function workersFor({ width, height }: Size): Workers {
+  return width * height > 2_500_000 ? jobWorkers : viewWorkers;
+}

@@ -1,9 +1,9 @@
 import { toTable } from 'cytotile';
-import type { Column, Context, Measurements, PackedPolygons, Rect, Table, TileSource } from 'cytotile';
+import type { Column, Context, Measurements, PackedPolygons, Rect, Table, TileSource, Workers } from 'cytotile';
 import { measureSlide } from 'cytotile/slide';
 import { formatCount } from '../format.js';
 import type { Job, JobBody } from '../jobs.js';
-import { jobWorkers, NO_ROW } from '../state.js';
+import { NO_ROW, workersFor } from '../state.js';
 import type { Slide } from './slide.js';
 
 /** Where a slide's cells are, before they are measured. */
@@ -37,6 +37,10 @@ const GREY_WEIGHTS = [0.2125, 0.7154, 0.0721];
 const WHITE: Partial<Record<TileSource['dtype'], number>> = { uint8: 255, uint16: 65535 };
 const FIRST_COLUMNS = [/^id$/, /^class$/, /^area/, /^mean_/, /./];
 
+export function workersOf({ region, labels }: Outlined): Workers {
+  return workersFor(region ?? labels.levels[0]);
+}
+
 function tabulate(measured: Measurements, { source, channelNames, isRgb }: Slide): Table {
   const { rowCount, columns } = toTable(measured, { channelNames, pixelSize: source.pixelSize });
   if (isRgb) {
@@ -60,7 +64,7 @@ export async function measureCells(
   job: Job,
   from = 0,
 ): Promise<Omit<Cells, 'verb' | 'seconds' | 'repeat'>> {
-  const options = { ...job.step('Measuring', from), region: outlined.region, workers: jobWorkers };
+  const options = { ...job.step('Measuring', from), region: outlined.region, workers: workersOf(outlined) };
   const measured = await measureSlide(ctx, outlined.labels, slide.source, options);
   await new Promise((resolve) => setTimeout(resolve));
   const notes = [...outlined.notes];

@@ -5,8 +5,7 @@ import { extractSlideCells, readWindow, vectorizeSlide } from 'cytotile/slide';
 import type { Feature } from 'geojson';
 import type { Job } from '../jobs.js';
 import { withMargin } from '../numbers.js';
-import { jobWorkers } from '../state.js';
-import type { Cells } from './cells.js';
+import { workersOf, type Cells } from './cells.js';
 import type { Slide } from './slide.js';
 
 export interface Result {
@@ -36,7 +35,8 @@ function* featuresOf(polygons: PackedPolygons): Generator<Feature> {
 }
 
 /** The labels of the part that was analysed. */
-function analysedLabels({ ctx, slide, cells: { labels, region } }: Result): TileSource {
+function analysedLabels({ ctx, slide, cells }: Result): TileSource {
+  const { labels, region } = cells;
   const { x, y, width, height } = region ?? { ...labels.levels[0], x: 0, y: 0 };
   return {
     levels: [{ width, height }],
@@ -45,7 +45,7 @@ function analysedLabels({ ctx, slide, cells: { labels, region } }: Result): Tile
     channelNames: ['labels'],
     pixelSize: slide.source.pixelSize,
     read: (request) =>
-      readWindow(ctx, labels, { ...request, x: x + request.x, y: y + request.y }, { workers: jobWorkers }),
+      readWindow(ctx, labels, { ...request, x: x + request.x, y: y + request.y }, { workers: workersOf(cells) }),
   };
 }
 
@@ -60,11 +60,12 @@ export const FORMATS: Format[] = [
     name: 'GeoJSON',
     suffix: () => '-cells.geojson',
     bytes: ({ cells: { table } }) => table.rowCount * (1000 + 30 * table.columns.length),
-    write(destination, { ctx, cells: { polygons, labels, region, table } }, job) {
+    write(destination, { ctx, cells }, job) {
+      const { polygons, labels, region, table } = cells;
       const { signal, onProgress } = job.step('Writing outlines');
       const features = polygons
         ? featuresOf(polygons)
-        : vectorizeSlide(ctx, labels, { region, groupPieces: true, workers: jobWorkers, signal });
+        : vectorizeSlide(ctx, labels, { region, groupPieces: true, workers: workersOf(cells), signal });
       return writeGeoJson(destination, features, {
         measurements: table,
         signal,
@@ -86,7 +87,13 @@ export const FORMATS: Format[] = [
     bytes: ({ slide, cells, cropSize }) => cells.count * (slide.source.channels + 1) * cropSize ** 2,
     async write(destination, { ctx, slide: { source }, cells, cropSize }, job) {
       const region = cells.region && withMargin(cells.region, cropSize, source.levels[0]);
-      const options = { size: cropSize, pad: true, region, workers: jobWorkers, ...job.step('Cutting out cells') };
+      const options = {
+        size: cropSize,
+        pad: true,
+        region,
+        workers: workersOf(cells),
+        ...job.step('Cutting out cells'),
+      };
       return writeH5sc(destination, await extractSlideCells(ctx, source, cells.labels, options));
     },
   },

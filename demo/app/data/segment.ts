@@ -4,7 +4,7 @@ import { channelSource, polygonSource, readWindow, segmentSlide, stainSource, ve
 import { formatShort, formatSize } from '../format.js';
 import type { Job } from '../jobs.js';
 import { limitsOf, sortedSample } from '../numbers.js';
-import { jobWorkers, viewWorkers } from '../state.js';
+import { viewWorkers, workersFor } from '../state.js';
 import type { Outlined } from './cells.js';
 import type { Slide } from './slide.js';
 
@@ -70,8 +70,12 @@ export async function fitThreshold(
   const nuclei = await readNuclei(ctx, slide, choice, window, signal);
   const [threshold] = await otsu(ctx, nuclei);
   signal.throwIfAborted();
-  const [low, high] = limitsOf(sortedSample(nuclei.data), 0, 99.9);
-  const usable = Number.isFinite(threshold) ? threshold : high;
+  const values = sortedSample(nuclei.data);
+  const [low, high] = limitsOf(values, 0, 99.9);
+  // In an empty stretch of the histogram Otsu's lies at the low end; the middle is safer elsewhere on the slide.
+  const usable = Number.isFinite(threshold)
+    ? (threshold + (values.find((value) => value > threshold) ?? threshold)) / 2
+    : high;
   return {
     choice,
     range: [Math.min(low, usable), Math.max(high, usable)],
@@ -87,7 +91,7 @@ export async function segmentCells(
   region: Rect | undefined,
   job: Job,
 ): Promise<[Outlined, number]> {
-  const where = { region, workers: jobWorkers };
+  const where = { region, workers: workersFor(region ?? slide.source.levels[0]) };
   const options = { ...parameters, ...where, ...job.step('Finding cells', 0, FOUND) };
   const found = await segmentSlide(ctx, nuclearSource(ctx, slide, choice), options);
   const area = region ? `a region of ${formatSize(region)}` : 'the whole image';

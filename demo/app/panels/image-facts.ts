@@ -51,7 +51,7 @@ export function setUpImageFacts(): void {
     if (!slide) return;
     const { levels, channels, dtype, pixelSize } = slide.source;
     const facts = [formatSize(levels[0]), slide.isRgb ? 'RGB' : formatCount(channels, 'channel'), dtype];
-    if (pixelSize) facts.push(`${formatShort(pixelSize.x)} µm a pixel`);
+    if (pixelSize) facts.push(`${formatShort(pixelSize.x)}\u00a0µm a pixel`);
     document.title = `${slide.name} – cytotile`;
     byId('image-name').textContent = slide.name;
     byId('image-facts').textContent = `${facts.join(', ')}. ${slide.origin.credit ?? ''}`;

@@ -40,6 +40,7 @@ function setUpSamples(query: URLSearchParams): () => void {
   select.onchange = () => openSample(select.value);
   watch([state.slide, state.busy], () => {
     const origin = currentRequest()?.origin;
+    if (state.slide.value && !state.slide.value.origin.sample) own.text = state.slide.value.name;
     if (origin) select.value = origin.sample ?? '';
   });
   return () => openSample(query.get('sample'));

@@ -22,11 +22,16 @@ const LENGTHS = [
   ['dilation', 'Dilation', 0, 20, 'How far cells reach beyond their cores'],
 ] as const;
 
+/** Atoms follow the settings by themselves. */
+function showEffect(): void {
+  if (state.overlay.value !== 'atoms') state.preview.set(true);
+}
+
 function change(parameter: Parameter, value: number): void {
   const settings = state.segmentation.value;
   if (!settings) return;
   state.segmentation.set({ ...settings, parameters: { ...settings.parameters, [parameter]: value } });
-  state.preview.set(true);
+  showEffect();
 }
 
 function setUpSliders(): void {
@@ -72,7 +77,7 @@ function setUpThreshold(): void {
     );
     if (shown.slide !== state.slide.value) return;
     state.segmentation.set(fitted);
-    state.preview.set(true);
+    showEffect();
   });
   watch([state.slide], () => {
     nuclei.replaceChildren(

@@ -1,5 +1,5 @@
 // What is computed for the current view alone: the preview of a segmentation, and atoms.
-import { analyzeRegions, offsetIntensities, renderAdjacencies, renderLabels, scope, segmentGlobal } from 'cytotile';
+import { analyzeRegions, gaussian, renderAdjacencies, renderLabels, scope, segmentGlobal } from 'cytotile';
 import type { Context, Pixels, Rect } from 'cytotile';
 import { addLayer, visibleRegion, type Layer, type TileRenderer } from 'cytotile/openseadragon';
 import { imageSource } from 'cytotile/slide';
@@ -9,7 +9,7 @@ import { formatCount, formatDuration } from '../format.js';
 import { showProblem, updater } from '../jobs.js';
 import { middleOf } from '../numbers.js';
 import { watch } from '../signal.js';
-import { state, viewWorkers } from '../state.js';
+import { jobWorkers, state } from '../state.js';
 import { frame } from './frames.js';
 import { showLegend } from './legend.js';
 import { viewer } from './viewer.js';
@@ -47,9 +47,11 @@ const ATOMS: LiveKind = {
   title: 'Atoms',
   side: 640,
   async analyse(ctx, nuclei, { parameters }, signal) {
-    const scale = Math.max(parameters.minDistance, 4) * 1.5;
-    const offsets = await offsetIntensities(ctx, nuclei, { scale });
-    const regions = await analyzeRegions(ctx, offsets, { scale, maxIrregularity: 0.5, workers: viewWorkers, signal });
+    const { threshold, minDistance, speckleRadius } = parameters;
+    const smooth = await (await gaussian(ctx, nuclei, { sigma: speckleRadius / 2 })).read();
+    const offsets = { ...smooth, data: smooth.data.map((value) => value - threshold) };
+    const options = { minAtomRadius: minDistance / 2, backgroundMargin: 8, maxIrregularity: 0.4 };
+    const regions = await analyzeRegions(ctx, offsets, { ...options, workers: jobWorkers, signal });
     const { seeds, edgeLines, atomCount, edges } = regions;
     return {
       labels: await regions.foregroundAtoms.read(),
@@ -96,9 +98,10 @@ export function setUpLiveLayer(): void {
       showLegend('live', shown && kind ? { title: kind.title, note: 'Working…' } : undefined);
     }
     if (!shown || !settings || !kind) return;
+    if (kind === ATOMS) showLegend('live', { title: kind.title, note: 'Working…' });
     const view = visibleRegion(viewer);
     const region = middleOf(view, kind.side);
-    if (region.width * region.height === 0) return;
+    if (region.width * region.height === 0) return showLegend('live', { title: kind.title, note: 'Nothing in view' });
     const nuclei = await read(shown.ctx, shown.slide, settings.choice, region);
     const start = performance.now();
     const { labels, render, found } = await scope(shown.ctx, (ctx) => kind.analyse(ctx, nuclei, settings, signal));

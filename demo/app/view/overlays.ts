@@ -31,15 +31,25 @@ function styled(source: TileSource, style: LabelStyle, legend?: Legend): Overlay
   return { source, legend, render: (ctx, tile) => renderLabels(ctx, tile, style) };
 }
 
+/** With a thin line of one colour around each cell, which shows on any stain. */
+function rimmed(source: TileSource, style: LabelStyle, legend: Legend): Overlay {
+  const rim = { color: [1, 1, 1], opacity: 0, outline: 1 };
+  return {
+    source,
+    legend,
+    render: async (ctx, tile) => renderLabels(ctx, tile, { ...rim, image: await renderLabels(ctx, tile, style) }),
+  };
+}
+
 function byMeasurement(cells: Cells, name: string): Overlay {
   const values = column(cells, name);
   const limits = limitsOf(sortedSample(values), 1, 99);
   const color = colorsByValue(column<Uint32Array>(cells, 'label'), values, { limits });
-  return styled(cells.labels, { color, opacity: 0.9 }, { title: name, ramp: color, note: 'Percentiles 1 to 99' });
+  return rimmed(cells.labels, { color, opacity: 0.9 }, { title: name, ramp: color, note: 'Percentiles 1 to 99' });
 }
 
 function byDistance(ctx: Context, cells: Cells): Overlay {
-  const max = clamp(Math.ceil(percentile(sortedSample(column(cells, 'minor_axis')), 95) / 2), 4, 256);
+  const max = clamp(Math.ceil(percentile(sortedSample(column(cells, 'minor_axis')), 75) / 2), 4, 256);
   const ramp = { colormap: 'magma', limits: [0, max] } as const;
   return {
     source: distanceSource(ctx, cells.labels, { max }),
@@ -65,12 +75,8 @@ export function overlayOf(ctx: Context, cells: Cells, mode: OverlayMode, measure
     case 'distance':
       return byDistance(ctx, cells);
     case 'voronoi': {
-      const legend = { title: 'Voronoi', note: `The nearest cell, up to ${VORONOI_REACH} px away` };
-      return styled(
-        expandedSource(ctx, cells.labels, { distance: VORONOI_REACH }),
-        { opacity: 0.22, outline: 2 },
-        legend,
-      );
+      const legend = { title: 'Voronoi', note: `Nearest cell within ${VORONOI_REACH} px` };
+      return rimmed(expandedSource(ctx, cells.labels, { distance: VORONOI_REACH }), { opacity: 0.14 }, legend);
     }
     default:
       return null;

@@ -1,0 +1,124 @@
+// Drives the built demo as a user would: by the words on the page.
+import { readFile } from 'node:fs/promises';
+import { openImage } from 'cytotile/io';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { launchChromium } from '../../scripts/browser.mjs';
+import { serveDemo } from './site.mjs';
+
+export const PATIENCE = { timeout: 90_000, interval: 100 };
+
+export async function readImage(input) {
+  const image = await openImage(input);
+  const pixels = await image.read({ level: 0, x: 0, y: 0, ...image.levels[0] });
+  await image.close();
+  return pixels;
+}
+
+/** For tables without quoted cells. */
+export function parseCsv(bytes) {
+  const [names, ...rows] = bytes
+    .toString()
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.split(','));
+  const parse = (text) => (text === '' || Number.isNaN(Number(text)) ? text : Number(text));
+  return rows.map((cells) => Object.fromEntries(cells.map((text, i) => [names[i], parse(text)])));
+}
+
+export class Demo {
+  constructor(page) {
+    this.page = page;
+    this.alert = page.getByRole('alert');
+    this.legend = page.getByRole('group', { name: 'Legend' });
+    this.picture = page.getByRole('application');
+    this.table = page.getByRole('table', { name: 'Cells' });
+    this.selectedRow = this.table.locator('tr[aria-current=true]');
+  }
+
+  press(name) {
+    return this.page.getByRole('button', { name, exact: true }).click();
+  }
+
+  choose(name, label) {
+    return this.page.getByRole('combobox', { name }).selectOption({ label });
+  }
+
+  pick(...files) {
+    return this.page.getByLabel('Open files').setInputFiles(files);
+  }
+
+  /** Waits until the result in words matches and nothing is running, and gives its number of cells. */
+  async result(pattern = /cells?/) {
+    const report = this.page.getByRole('region', { name: 'Results' }).getByRole('status');
+    const text = async () => ((await this.page.getByRole('progressbar').isVisible()) ? 'running' : report.innerText());
+    await expect.poll(text, PATIENCE).toMatch(pattern);
+    return Number((await report.innerText()).split(' ')[0].replaceAll(',', ''));
+  }
+
+  async save(what) {
+    const [download] = await Promise.all([this.page.waitForEvent('download'), this.press(`Save ${what}`)]);
+    return { name: download.suggestedFilename(), bytes: await readFile(await download.path()) };
+  }
+
+  /** The picture on the screen, as planar pixels. */
+  async view() {
+    const url = await this.picture.locator('canvas').evaluate((canvas) => canvas.toDataURL());
+    return readImage(Buffer.from(url.split(',')[1], 'base64'));
+  }
+
+  /** The slide's position at a point of the picture, as the page states it. */
+  async positionAt(position) {
+    await this.picture.hover({ position });
+    const [x, y] = (await this.page.getByText(/^x \d+, y \d+$/).innerText()).match(/\d+/g).map(Number);
+    return { x, y };
+  }
+
+  async drawRegion(from, to) {
+    await this.press('Draw region');
+    const corner = await this.picture.boundingBox();
+    await this.page.mouse.move(corner.x + from.x, corner.y + from.y);
+    await this.page.mouse.down();
+    await this.page.mouse.move(corner.x + to.x, corner.y + to.y, { steps: 3 });
+    await this.page.mouse.up();
+    const text = await this.page.getByText(/^Region:/).innerText();
+    const [width, height, x, y] = text.match(/\d+/g).map(Number);
+    return { x, y, width, height };
+  }
+}
+
+/** Gives the site and a way to visit it. Each test must end with no uncaught error and no request to another host. */
+export function useDemo() {
+  let browser;
+  const [pages, faults] = [[], []];
+  const session = {
+    site: null,
+    async visit(query = '', { prepare, ...options } = {}) {
+      const page = await browser.newPage({
+        viewport: { width: 1120, height: 680 },
+        reducedMotion: 'reduce',
+        ...options,
+      });
+      pages.push(page);
+      page.setDefaultTimeout(PATIENCE.timeout);
+      page.on('pageerror', (error) => faults.push(error.message));
+      page.on('request', (request) => {
+        const isLocal =
+          new URL(request.url()).origin === new URL(session.site.url).origin || request.url().startsWith('data:');
+        if (!isLocal || !['GET', 'HEAD'].includes(request.method()))
+          faults.push(`${request.method()} ${request.url()}`);
+      });
+      if (prepare) await page.addInitScript(prepare);
+      await page.goto(session.site.url + query);
+      return new Demo(page);
+    },
+  };
+  beforeAll(async () => {
+    [session.site, browser] = await Promise.all([serveDemo(), launchChromium()]);
+  });
+  afterEach(async () => {
+    for (const page of pages.splice(0)) await page.close();
+    expect(faults.splice(0)).toEqual([]);
+  });
+  afterAll(() => Promise.all([browser?.close(), session.site?.close()]));
+  return session;
+}

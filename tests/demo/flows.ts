@@ -1,0 +1,239 @@
+// What a user does with a result, each flow with its checks. The tests run them on different images and back ends.
+import { createContext, rasterize } from 'cytotile';
+import { expect } from 'vitest';
+import { parseCsv, PATIENCE, readImage } from './driver.js';
+
+const MIDDLE = { x: 270, y: 190 };
+
+/** Saves the table, the outlines and the labels, which must agree with each other and with the image's own pixels. */
+export async function checkSavedFiles(demo, source, count) {
+  const rows = parseCsv((await demo.save('CSV')).bytes);
+  expect(rows).toHaveLength(count);
+
+  const tiff = await demo.save('label TIFF');
+  const [x, y] = (/-x(\d+)-y(\d+)\.ome\.tif$/.exec(tiff.name)?.slice(1) ?? [0, 0]).map(Number);
+  const labels = { ...(await readImage(tiff.bytes)), x, y };
+  const { width, height } = labels;
+  const image = await source.read({ level: 0, x, y, width, height });
+  const sums = new Map();
+  labels.data.forEach((label, i) => {
+    if (label === 0) return;
+    const [area, sum] = sums.get(label) ?? [0, 0];
+    sums.set(label, [area + 1, sum + image.data[i]]);
+  });
+  expect(sums.size).toBe(count);
+  const firstMean = Object.keys(rows[0]).find((name) => name.startsWith('mean_') && name !== 'mean_grey');
+  for (const row of rows) {
+    const [area, sum] = sums.get(row.label);
+    expect(row.area).toBe(area);
+    // JPEG decoders differ by a level here and there.
+    expect(Math.abs(row[firstMean] - sum / area)).toBeLessThan(0.5);
+  }
+
+  const outlines = JSON.parse((await demo.save('GeoJSON')).bytes.toString());
+  expect(outlines.features.map(({ properties }) => properties.measurements.area)).toEqual(rows.map(({ area }) => area));
+  expect(outlines.features.map(({ properties }) => properties.classification?.name ?? '')).toEqual(
+    rows.map((row) => row.class),
+  );
+  const ctx = await createContext({ backend: 'cpu' });
+  const drawn = await (await rasterize(ctx, outlines, { width, height, origin: [x, y], property: 'label' })).read();
+  expect(drawn.data.findIndex((label, i) => label !== labels.data[i])).toBe(-1);
+  return { rows, labels };
+}
+
+function countMismatches(view, isRight) {
+  let wrong = 0;
+  for (let y = 0; y < view.height; y++)
+    for (let x = 0; x < view.width; x++) if (!isRight(x, y, y * view.width + x)) wrong++;
+  return wrong;
+}
+
+/**
+ * At 1:1, the bare picture must be the image's pixels from some corner on, and the fills must change just the pixels
+ * that have a label from that same corner on. Gives the corner.
+ */
+export async function checkAlignment(demo, source, labels) {
+  await demo.choose('Overlay', 'None');
+  await demo.press('1:1');
+  let bare, corner;
+  const wrongInImage = async () => {
+    const { x, y } = await demo.positionAt(MIDDLE);
+    bare = await demo.view();
+    const window = { x: x - MIDDLE.x - 1, y: y - MIDDLE.y - 1, width: bare.width + 2, height: bare.height + 2 };
+    const { data } = await source.read({ level: 0, ...window });
+    // The stated position is rounded, so the pixels decide between its neighbours.
+    const tries = [0, 1, 2].flatMap((dx) =>
+      [0, 1, 2].map((dy) => ({
+        x: window.x + dx,
+        y: window.y + dy,
+        wrong: countMismatches(bare, (x, y, i) => Math.abs(bare.data[i] - data[(y + dy) * window.width + x + dx]) <= 3),
+      })),
+    );
+    [corner] = tries.sort((a, b) => a.wrong - b.wrong);
+    return corner.wrong / (bare.width * bare.height);
+  };
+  await expect.poll(wrongInImage, PATIENCE).toBeLessThan(1e-4);
+
+  const hasLabel = (x, y) => {
+    const [column, row] = [x + corner.x - labels.x, y + corner.y - labels.y];
+    return column >= 0 && column < labels.width && labels.data[row * labels.width + column] > 0;
+  };
+  const labelled = countMismatches(bare, (x, y) => !hasLabel(x, y));
+  expect(labelled).toBeGreaterThan(1000);
+  await demo.choose('Overlay', 'Fills');
+  const wrongInOverlay = async () => {
+    const { data, width, height } = await demo.view();
+    const isChanged = (i) =>
+      [0, 1, 2].some((c) => Math.abs(data[c * width * height + i] - bare.data[c * width * height + i]) > 2);
+    return countMismatches(bare, (x, y, i) => isChanged(i) === hasLabel(x, y)) / labelled;
+  };
+  // A shift of one pixel would make about a tenth wrong.
+  await expect.poll(wrongInOverlay, PATIENCE).toBeLessThan(0.002);
+
+  const [saved, shown] = [await readImage((await demo.save('PNG of the view')).bytes), await demo.view()];
+  expect([saved.width, saved.height]).toEqual([shown.width, shown.height]);
+  const aboveScaleBar = shown.width * (shown.height - 50);
+  expect(saved.data.subarray(0, aboveScaleBar).findIndex((value, i) => value !== shown.data[i])).toBe(-1);
+  return corner;
+}
+
+/** From the picture to the table, and from the sorted table to the picture, the plot and the gallery. */
+export async function checkLinks(demo, rows, labels, corner) {
+  const { page } = demo;
+  const inView = (row) => ({ x: Math.round(row.centroid_x) - corner.x, y: Math.round(row.centroid_y) - corner.y });
+  const target = rows.find((row) => {
+    const { x, y } = inView(row);
+    const isSolid = [-1, 0, 1].every(
+      (d) => labels.data[(y + d + corner.y - labels.y) * labels.width + x + d + corner.x - labels.x] === row.label,
+    );
+    return Math.abs(x - MIDDLE.x) < 120 && Math.abs(y - MIDDLE.y) < 100 && isSolid;
+  });
+  await demo.picture.click({ position: inView(target) });
+  const selectedId = () => demo.selectedRow.getByRole('cell').first().innerText();
+  await expect.poll(selectedId, PATIENCE).toBe(String(target.id));
+
+  const bySize = rows.toSorted((a, b) => b.area - a.area);
+  await demo.press('area');
+  await page
+    .getByRole('columnheader', { name: /^area\b(?!_)/ })
+    .getByRole('button')
+    .click();
+  await page.locator('[aria-sort=descending]').waitFor();
+  await demo.table.getByRole('row').nth(2).click();
+  expect(await selectedId()).toBe(String(bySize[1].id));
+  const { width, height } = await demo.picture.boundingBox();
+  const distance = async () => {
+    const { x, y } = await demo.positionAt({ x: width / 2, y: height / 2 });
+    const { min_x, max_x, min_y, max_y } = bySize[1];
+    return Math.hypot(x - (min_x + max_x) / 2, y - (min_y + max_y) / 2);
+  };
+  await expect.poll(distance, PATIENCE).toBeLessThan(3);
+
+  const crop = page.getByRole('button', { name: `Cell ${bySize[2].id}`, exact: true });
+  const outlinePixels = () =>
+    crop.locator('canvas').evaluate((canvas) => {
+      const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((red, i) => i % 4 === 0 && red === 255 && data[i + 2] < 30).length;
+    });
+  await expect.poll(outlinePixels, PATIENCE).toBeGreaterThan(20);
+  await crop.click();
+  expect(await selectedId()).toBe(String(bySize[2].id));
+
+  await demo.choose('Y axis', 'histogram');
+  const plot = page.getByRole('img', { name: 'Histogram of area' });
+  await plot.click({ position: { x: (await plot.boundingBox()).width - 2, y: 60 } });
+  expect(await selectedId()).toBe(String(bySize[0].id));
+}
+
+/** Each overlay must explain itself and draw something that the last did not. */
+export async function checkOverlays(demo, names) {
+  const legends = {
+    Class: /Class/,
+    Measurement: /area/,
+    Distance: /Distance/,
+    Voronoi: /Voronoi/,
+    'Atoms and graph': /[1-9]\d* atoms/,
+  };
+  await demo.choose('Overlay', 'None');
+  await demo.legend.waitFor({ state: 'hidden' });
+  let bare = await demo.view();
+  const changed = async () => {
+    const view = await demo.view();
+    return countMismatches(view, (_x, _y, i) => view.data[i] === bare.data[i]);
+  };
+  const settled = async () => {
+    await demo.page.waitForTimeout(300);
+    const count = await changed();
+    bare = await demo.view();
+    return count;
+  };
+  await expect.poll(settled, PATIENCE).toBe(0);
+  for (const name of names) {
+    await demo.choose('Overlay', name);
+    if (legends[name]) await expect.poll(() => demo.legend.innerText(), PATIENCE).toMatch(legends[name]);
+    await expect.poll(changed, PATIENCE).toBeGreaterThan(200);
+    await demo.choose('Overlay', 'None');
+    await expect.poll(changed, PATIENCE).toBe(0);
+  }
+}
+
+/** Moves a slider and gives how many cells the preview then has. */
+export async function preview(demo, slider, value) {
+  const count = async () => /Preview\s+([\d,]+) cell/.exec((await demo.legend.allInnerTexts()).join())?.[1];
+  const before = await count();
+  await demo.page.getByRole('slider', { name: slider }).fill(String(value));
+  await expect.poll(async () => (await count()) ?? before, PATIENCE).not.toBe(before);
+  return Number((await count()).replaceAll(',', ''));
+}
+
+/** Segments a drawn region, whose cells must all lie inside it. Gives their rows. */
+export async function segmentRegion(demo) {
+  const from = { x: 150, y: 70 };
+  const start = await demo.positionAt(from);
+  const region = await demo.drawRegion(from, { x: 390, y: 270 });
+  expect(region).toMatchObject({ width: 240, height: 200 });
+  expect(Math.hypot(region.x - start.x, region.y - start.y)).toBeLessThan(2);
+  await demo.press('Segment region');
+  const count = await demo.result(/segmented.*240 × 200 px/s);
+  const rows = parseCsv((await demo.save('CSV')).bytes);
+  expect(rows).toHaveLength(count);
+  const isInside = (row) =>
+    row.min_x >= region.x && row.max_x <= region.x + 240 && row.min_y >= region.y && row.max_y <= region.y + 200;
+  expect(rows.filter((row) => !isInside(row))).toEqual([]);
+  return rows;
+}
+
+/** A cancelled run leaves the last result as it was. */
+export async function checkCancel(demo, { afterProgress = false } = {}) {
+  const before = await demo.result();
+  await demo.press('Segment whole slide');
+  if (afterProgress) await demo.page.getByText(/Finding cells: \d+%, about .* left/).waitFor();
+  await demo.press('Cancel');
+  await demo.page.getByText('Cancelled.').waitFor();
+  expect(await demo.result()).toBe(before);
+  expect(await demo.alert.count()).toBe(0);
+  await demo.press('OK');
+}
+
+/** A narrower contrast must brighten the green of the picture, and switching the green channel off must darken it. */
+export async function checkChannels(demo, greenChannel) {
+  const green = async () => {
+    const { data, width, height } = await demo.view();
+    return data.subarray(width * height, 2 * width * height).reduce((sum, value) => sum + value, 0) / (width * height);
+  };
+  await demo.choose('Overlay', 'None');
+  await demo.page.getByRole('slider', { name: 'Low percentile' }).fill('50');
+  let [before, last] = [0, -1];
+  const isSteady = async () => {
+    await demo.page.waitForTimeout(400);
+    [last, before] = [before, await green()];
+    return before === last && before > 0;
+  };
+  await expect.poll(isSteady, PATIENCE).toBe(true);
+  await demo.page.getByRole('slider', { name: 'Low percentile' }).fill('0');
+  await demo.page.getByRole('slider', { name: 'High percentile' }).fill('80');
+  await expect.poll(green, PATIENCE).toBeGreaterThan(before + 10);
+  const bright = await green();
+  await demo.page.getByRole('checkbox', { name: greenChannel }).uncheck();
+  await expect.poll(green, PATIENCE).toBeLessThan(bright - 10);
+}
