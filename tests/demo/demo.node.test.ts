@@ -118,11 +118,11 @@ test('works without WebGPU, by keyboard, in the dark and in a narrow window', as
   await page.keyboard.press('Home');
   await page.keyboard.press('ArrowDown');
   expect(await demo.selectedRow.getByRole('cell').first().innerText()).toBe('2');
-  for (let i = 0; i < 6; i++) await demo.picture.press('+');
+  await demo.picture.press('+');
   await page.getByText('50 px').waitFor();
-  // Another order of the same rows, and then the cell that is still in the middle of the picture.
-  await page.getByRole('button', { name: 'area', exact: true }).press('Enter');
-  await demo.picture.press('Enter');
+  for (const key of ['ArrowRight', 'Enter']) await demo.picture.press(key);
+  await page.getByText('Cell 2 is selected.').waitFor({ state: 'hidden' });
+  for (const key of ['ArrowLeft', 'Enter']) await demo.picture.press(key);
   await page.getByText('Cell 2 is selected.').waitFor();
 });
 

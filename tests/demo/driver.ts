@@ -5,7 +5,7 @@ import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { launchChromium } from '../../scripts/browser.mjs';
 import { serveDemo } from './site.mjs';
 
-export const PATIENCE = { timeout: 90_000, interval: 100 };
+export const PATIENCE = { timeout: 45_000, interval: 100 };
 
 export async function readImage(input) {
   const image = await openImage(input);
@@ -57,7 +57,8 @@ export class Demo {
 
   async save(what) {
     const [download] = await Promise.all([this.page.waitForEvent('download'), this.press(`Save ${what}`)]);
-    return { name: download.suggestedFilename(), bytes: await readFile(await download.path()) };
+    const path = await download.path();
+    return { name: download.suggestedFilename(), path, bytes: await readFile(path) };
   }
 
   /** The picture on the screen, as planar pixels. */

@@ -7,6 +7,11 @@ export const viewer = OpenSeadragon({
   element: byId('viewer'),
   // A plain canvas needs no WebGL, and can be saved as it is.
   drawer: 'canvas',
+  // Tiles meet on whole pixels of the screen, so that they need no overlap to hide their seams.
+  subPixelRoundingForTransparency: OpenSeadragon.SUBPIXEL_ROUNDING_OCCURRENCES.ALWAYS,
+  smoothTileEdgesMinZoom: Infinity,
+  // Its own keys turn and flip the picture, and miss a short press.
+  keyboardNavEnabled: false,
   showNavigationControl: false,
   gestureSettingsMouse: { clickToZoom: false, dblClickToZoom: true },
   animationTime: matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 0.4,
@@ -15,7 +20,11 @@ export const viewer = OpenSeadragon({
   maxZoomPixelRatio: 16,
 });
 
+// The overlap stretches each tile by a pixel, which would move outlines off their cells.
+Object.assign(viewer.drawer, { minimumOverlapRequired: () => false });
+
 const { viewport } = viewer;
+const PAN_PIXELS = 80;
 
 /** The viewport's unit is the slide's width. */
 function slideWidth(): number {
@@ -50,16 +59,34 @@ export function viewCentre(): Position {
   return viewport.getCenter().times(slideWidth());
 }
 
+const zoomBy = (factor: number) => (): void => void viewport.zoomBy(factor).applyConstraints();
+const panBy = (x: number, y: number) => (): void =>
+  void viewport
+    .panBy(viewport.deltaPointsFromPixels(new OpenSeadragon.Point(x, y).times(PAN_PIXELS)))
+    .applyConstraints();
+
+const KEYS: Record<string, () => void> = {
+  ArrowLeft: panBy(-1, 0),
+  ArrowRight: panBy(1, 0),
+  ArrowUp: panBy(0, -1),
+  ArrowDown: panBy(0, 1),
+  '+': zoomBy(2),
+  '=': zoomBy(2),
+  '-': zoomBy(0.5),
+  '1': () => lookAt(viewCentre(), 1),
+  '0': () => viewport.goHome(),
+};
+
 export function setUpNavigation(): void {
-  const zoomBy = (factor: number) => (): void => void viewport.zoomBy(factor).applyConstraints();
-  byId('zoom-in').onclick = zoomBy(2);
-  byId('zoom-out').onclick = zoomBy(0.5);
-  byId('zoom-actual').onclick = () => lookAt(viewCentre(), 1);
-  byId('zoom-fit').onclick = () => viewport.goHome();
+  byId('zoom-in').onclick = KEYS['+'];
+  byId('zoom-out').onclick = KEYS['-'];
+  byId('zoom-actual').onclick = KEYS['1'];
+  byId('zoom-fit').onclick = KEYS['0'];
   viewer.canvas.role = 'application';
   viewer.canvas.ariaLabel = 'The slide. Arrow keys pan, plus and minus zoom, and Enter picks the cell in the middle.';
-  viewer.addHandler('canvas-key', (event) => {
-    // OpenSeadragon would turn and flip the picture.
-    if (/^[rf]$/i.test((event.originalEvent as KeyboardEvent).key)) event.preventDefaultAction = true;
+  viewer.canvas.addEventListener('keydown', (event) => {
+    if (!(event.key in KEYS) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    KEYS[event.key]();
   });
 }

@@ -1,0 +1,78 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { openImage } from 'cytotile/io';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { PYTHON, referencePath } from '../support/environment.js';
+import { useDemo } from './driver.js';
+import * as flows from './flows.js';
+
+const session = useDemo();
+const data = (path) => referencePath('data', path);
+const OVERLAYS = ['Outlines', 'Measurement', 'Distance', 'Voronoi', 'Atoms and graph'];
+
+async function openReference(path) {
+  const image = await openImage(path);
+  onTestFinished(() => image.close());
+  return image;
+}
+
+/** The crops as h5py reads them: one for each row, with a mask of about the cell's area. */
+async function checkCrops(demo, rows) {
+  const { path } = await demo.save('.h5sc');
+  const found = JSON.parse(execFileSync(PYTHON, [join(import.meta.dirname, 'read_cells.py'), path]).toString());
+  expect(found.shape).toEqual([rows.length, 4, 64, 64]);
+  expect(found.ids).toEqual(rows.map(({ label }) => label));
+  expect(found.centroidX).toEqual(rows.map(({ centroid_x }) => centroid_x));
+  // Masks are grown a little and softened.
+  expect(rows.filter(({ area }, i) => found.maskAreas[i] < 0.8 * area || found.maskAreas[i] > 2 * area + 50)).toEqual(
+    [],
+  );
+}
+
+async function explore(demo, image, count, overlays) {
+  const { rows, labels } = await flows.checkSavedFiles(demo, image, count);
+  const corner = await flows.checkAlignment(demo, image, labels);
+  await flows.checkOverlays(demo, overlays);
+  await flows.checkLinks(demo, rows, labels, corner);
+  return rows;
+}
+
+async function segmentAnew(demo) {
+  expect(await flows.preview(demo, 'Speckle radius', 8)).toBeLessThan(await flows.preview(demo, 'Speckle radius', 2));
+  const rows = await flows.segmentRegion(demo);
+  expect(rows.length).toBeGreaterThan(5);
+  await checkCrops(demo, rows);
+  await flows.checkCancel(demo);
+  await flows.checkChannels(demo, 'green');
+}
+
+describe.each(['GPU', 'CPU'])('on the %s', (backend) => {
+  const visit = () => session.visit(`?size=256&backend=${backend.toLowerCase()}`);
+
+  test('the ovary image and its nuclei', async () => {
+    const demo = await visit();
+    await demo.pick(data('real/ovary-he.jpg'), data('real/ovary-nuclei.geojson'));
+    expect(await demo.result(new RegExp(`measured in .* on the ${backend}.*ovary-nuclei`, 's'))).toBe(1295);
+    await demo.page.getByText('1,295 rows').waitFor();
+    const rows = await explore(demo, await openReference(data('real/ovary-he.jpg')), 1295, ['Class', ...OVERLAYS]);
+    // As published in Histolytics' tutorial. JPEG decoders differ by about 1e-4.
+    expect(Math.abs(rows[1292].mean_grey - 0.39375)).toBeLessThan(3e-4);
+    expect(Math.abs(rows[1293].mean_grey - 0.313959)).toBeLessThan(3e-4);
+    await segmentAnew(demo);
+  }, 300_000);
+
+  test('an Aperio slide without outlines', async () => {
+    const path = data('formats/aperio-jpeg-cmu-1-small-region.svs');
+    const demo = await visit();
+    await demo.pick(path);
+    const count = await demo.result(new RegExp(`segmented and measured in .* on the ${backend}`));
+    expect(count).toBeGreaterThan(300);
+    await demo.page.getByText('50 µm').waitFor();
+    await explore(demo, await openReference(path), count, OVERLAYS);
+    await segmentAnew(demo);
+    // The software adapter would take a minute; the tests on the samples run a whole slide on it.
+    if (backend === 'GPU') return;
+    await demo.press('Segment whole slide');
+    expect(await demo.result(/whole image/)).toBeGreaterThan(count);
+  }, 300_000);
+});
