@@ -1,6 +1,8 @@
 import { CytotileError, messageOf } from '../core/errors.js';
 
 const FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
+/** Firefox refuses calls on a lost device for a moment before it reports the loss. */
+const LOSS_DELAY_MS = 500;
 
 /** Turns WebGPU's silent, late errors into rejections. */
 export class Faults {
@@ -40,6 +42,9 @@ export class Faults {
   /** Waits for the verdict on all calls so far, though not for the work that they started. */
   async check(countAtStart: number): Promise<void> {
     await this.pending;
+    if (this.count > countAtStart) {
+      await Promise.race([this.device.lost, new Promise((resolve) => setTimeout(resolve, LOSS_DELAY_MS))]);
+    }
     if (this.lost) throw this.lost;
     // The first is the cause; the others follow from it.
     if (this.count > countAtStart) throw this.errors[countAtStart];
