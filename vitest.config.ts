@@ -4,6 +4,13 @@ import { launchOptions } from './scripts/browser.mjs';
 import { firefoxProvider } from './scripts/firefox-provider.mjs';
 import viteConfig from './vite.config.ts';
 
+const NOT_IN_FIREFOX = [
+  // lavapipe ends a thread's loops after 65,535 turns in all, and so tall a column needs more.
+  'across 3 × 32768 pixels',
+  // These repeat kernels that other tests run, and Firefox adds 100 ms to every wait.
+  'every operation (gives the same|creates no pipeline)',
+];
+
 const inNode = (name: string, include: string, test = {}) => ({
   extends: true,
   test: { name, include: [include], ...test },
@@ -36,10 +43,9 @@ export default mergeConfig(
         inBrowser('firefox', 'firefox', firefoxProvider(), {
           include: ['tests/{ops,runtime}/**/*.browser.test.ts'],
           exclude: ['**/large.browser.test.ts'],
-          // lavapipe stops a thread's loops after 65,535 turns in all, which so tall a column needs.
-          testNamePattern: /^(?!.*across 3 × 32768 pixels)/,
-          // Firefox adds 100 ms to every wait on the GPU.
-          env: { VITE_PROPERTY_RUNS: process.env.VITE_PROPERTY_RUNS ?? '3' },
+          testNamePattern: new RegExp(`^(?!.*(${NOT_IN_FIREFOX.join('|')}))`),
+          // One run for each element type, since each compiles to other code.
+          env: { VITE_PROPERTY_RUNS: process.env.VITE_PROPERTY_RUNS ?? '7' },
         }),
         // The package as users install it: needs git and the npm registry, and rebuilds dist/.
         inNode('package', 'tests/**/*.package.test.ts', { globalSetup: 'tests/package/pack.ts' }),
