@@ -1,12 +1,9 @@
 // Shortest paths by relaxation: a thread sweeps one block forwards and backwards. A dispatch takes one of four colours
 // of a checkerboard, so no two neighbours run at once. A block is swept again only after it or a neighbour changed.
+#include segment/blocks.wgsl
 #write labels, costs
-#atomic settled, changed
-#param width: u32, height: u32, columns: u32, block_rows: u32, color: u32
-
-const BLOCK = 8u;
-const OUTSIDE = 0xffffffffu;
-const UNREACHED = 0xfffffffeu;
+#atomic changed
+#param width: u32, height: u32, color: u32
 
 fn cost_at(at: vec2u) -> u32 {
   if (at.x >= p.width || at.y >= p.height) { return OUTSIDE; }
@@ -44,7 +41,7 @@ fn relax(at: vec2u, back: u32) -> bool {
 
 fn run_xy(column: u32, row: u32) {
   let block = 2u * vec2u(column, row) + vec2u(p.color % 2u, p.color / 2u);
-  if (block.x >= p.columns || block.y >= p.block_rows || settled(block.y * p.columns + block.x) != 0u) { return; }
+  if (block.x >= p.columns || block.y >= p.block_rows || awake(block.y * p.columns + block.x) == 0u) { return; }
   var any_changed = false;
   for (var visit = 0u; visit < 2u * BLOCK * BLOCK; visit++) {
     let forward = visit < BLOCK * BLOCK;
@@ -52,12 +49,9 @@ fn run_xy(column: u32, row: u32) {
     if (relax(block * BLOCK + vec2u(k % BLOCK, k / BLOCK), select(1u, 0xffffffffu, forward))) { any_changed = true; }
   }
   if (!any_changed) {
-    settled_set(block.y * p.columns + block.x, 1u);
+    awake_set(block.y * p.columns + block.x, 0u);
     return;
   }
   changed_set(0u, 1u);
-  for (var k = 0u; k < 9u; k++) {
-    let other = block + vec2u(k % 3u, k / 3u) - 1u;
-    if (other.x < p.columns && other.y < p.block_rows) { settled_set(other.y * p.columns + other.x, 0u); }
-  }
+  wake_around(block);
 }

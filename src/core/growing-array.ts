@@ -4,17 +4,22 @@ type NumberArray = Float64Array | Uint32Array | Int32Array;
 export class GrowingArray<T extends NumberArray> {
   data: T;
   length = 0;
-  private readonly ArrayType: new (length: number) => T;
+  private readonly allocate: (length: number) => T;
 
-  constructor(ArrayType: new (length: number) => T, capacity = 64) {
-    this.ArrayType = ArrayType;
-    this.data = new ArrayType(capacity);
+  /** With `allocate`, the memory comes from there, such as from an operation's pool. */
+  constructor(
+    ArrayType: new (length: number) => T,
+    capacity = 64,
+    allocate = (length: number): T => new ArrayType(length),
+  ) {
+    this.allocate = allocate;
+    this.data = allocate(capacity);
   }
 
   /** Makes room for `count` more values and returns the array to write them to. */
   reserve(count: number): T {
     if (this.length + count > this.data.length) {
-      const larger = new this.ArrayType(Math.max(this.length + count, Math.ceil(1.5 * this.data.length)));
+      const larger = this.allocate(Math.max(this.length + count, Math.ceil(1.5 * this.data.length)));
       larger.set(this.view());
       this.data = larger;
     }
@@ -22,7 +27,8 @@ export class GrowingArray<T extends NumberArray> {
   }
 
   push(value: number): void {
-    this.reserve(1)[this.length++] = value;
+    if (this.length === this.data.length) this.reserve(1);
+    this.data[this.length++] = value;
   }
 
   append(values: ArrayLike<number>): void {

@@ -61,8 +61,8 @@ export class PolygonPacker {
   private readonly classes: PackedPolygons['classes'] = [];
   private readonly properties: PackedPolygons['properties'] = [];
 
-  constructor(expectedVertices = 1024) {
-    this.coordinates = new GrowingArray(Float64Array, 2 * expectedVertices);
+  constructor(expectedVertices = 1024, allocate?: (length: number) => Float64Array) {
+    this.coordinates = new GrowingArray(Float64Array, 2 * expectedVertices, allocate);
     for (const starts of [this.ringStarts, this.partStarts, this.featureStarts]) starts.push(0);
   }
 
@@ -123,11 +123,12 @@ export class PolygonPacker {
     let maxY = box[at + 3];
     let end = start;
     for (let i = 0; i < ring.length; i++) {
-      const x = ring[i]?.[0];
-      const y = ring[i]?.[1];
-      if (!Number.isFinite(x) || !Number.isFinite(y)) {
-        throw this.fault(`has the vertex ${describe(ring[i])}; coordinates must be finite numbers`);
+      const vertex = ring[i];
+      if (!vertex || !Number.isFinite(vertex[0]) || !Number.isFinite(vertex[1])) {
+        throw this.fault(`has the vertex ${describe(vertex)}; coordinates must be finite numbers`);
       }
+      const x = vertex[0];
+      const y = vertex[1];
       out[end++] = x;
       out[end++] = y;
       if (x < minX) minX = x;
@@ -172,6 +173,11 @@ function listFeatures(polygons: Exclude<PolygonsInput, PackedPolygons>): readonl
 
 /** Checks GeoJSON and packs it. Every feature keeps its position, also one that has no area. */
 export function packPolygons(polygons: PolygonsInput): PackedPolygons {
+  return packInto(polygons);
+}
+
+/** As `packPolygons`, with the coordinates in memory from `allocate`. */
+export function packInto(polygons: PolygonsInput, allocate?: (length: number) => Float64Array): PackedPolygons {
   if (isPacked(polygons)) return polygons;
   const features = listFeatures(polygons);
   let shellVertices = 0;
@@ -179,7 +185,7 @@ export function packPolygons(polygons: PolygonsInput): PackedPolygons {
     const geometry = feature?.type === 'Feature' ? feature.geometry : feature;
     if (geometry?.type === 'Polygon') shellVertices += geometry.coordinates?.[0]?.length ?? 0;
   }
-  const packer = new PolygonPacker(shellVertices);
+  const packer = new PolygonPacker(shellVertices, allocate);
   for (const feature of features) {
     if (feature && 'geometry' in feature) {
       packer.add(feature.geometry, idOf(feature), classOf(feature.properties), feature.properties ?? null);

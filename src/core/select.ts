@@ -1,30 +1,41 @@
 import type { PixelArray } from './pixels.js';
 
-/** The value that sorting would put at `rank`, in expected linear time. Reorders `values`, which hold no NaN. */
-export function selectRank(values: PixelArray, rank: number): number {
-  let low = 0;
-  let high = values.length - 1;
-  // An order that defeats the pivots runs out of rounds and is sorted instead.
-  for (let round = 0; low < high && round < 64; round++) {
-    const first = values[low];
-    const middle = values[(low + high) >> 1];
-    const pivot = Math.max(Math.min(first, middle), Math.min(Math.max(first, middle), values[high]));
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (values[j] > pivot) j--;
-      if (i > j) break;
-      const swapped = values[i];
-      values[i++] = values[j];
-      values[j--] = swapped;
-    }
-    if (rank <= j) high = j;
-    else if (rank >= i) low = i;
-    else return pivot;
+/** Moves the values below `limit` to the front of a stretch, without a branch to mispredict. Gives where the rest begin. */
+function partition(values: PixelArray, low: number, high: number, limit: number, orEqual: boolean): number {
+  let split = low;
+  for (let i = low; i < high; i++) {
+    const value = values[i];
+    values[i] = values[split];
+    values[split] = value;
+    split += orEqual ? +(value <= limit) : +(value < limit);
   }
-  if (low < high) values.subarray(low, high + 1).sort();
-  return values[rank];
+  return split;
+}
+
+/** Reorders `values`, which hold no NaN, so that the one at `rank` has no higher before it and no lower after it. */
+function placeRank(values: PixelArray, rank: number): void {
+  let low = 0;
+  let high = values.length;
+  // An order that defeats the pivots runs out of rounds and is sorted instead.
+  for (let round = 0; high - low > 1 && round < 64; round++) {
+    const quarter = (high - low) >> 2;
+    const first = values[low + quarter];
+    const middle = values[(low + high) >> 1];
+    const pivot = Math.max(Math.min(first, middle), Math.min(Math.max(first, middle), values[high - 1 - quarter]));
+    const split = partition(values, low, high, pivot, false);
+    if (rank < split) high = split;
+    else if (split > low) low = split;
+    else if ((low = partition(values, low, high, pivot, true)) > rank) return;
+  }
+  if (high - low > 1) values.subarray(low, high).sort();
+}
+
+/** The values that sorting would put at `rank` and after it, in expected linear time. Reorders `values`. */
+export function selectPair(values: PixelArray, rank: number): [number, number] {
+  placeRank(values, rank);
+  let next = Infinity;
+  for (let i = rank + 1; i < values.length; i++) next = Math.min(next, values[i]);
+  return [values[rank], next];
 }
 
 /** Where the quantile `q` lies among `count` sorted values: two ranks, and the weight of the second. */
@@ -34,6 +45,6 @@ export function quantileRanks(count: number, q: number): [number, number, number
 }
 
 export function interpolate(low: number, high: number, weight: number): number {
-  if (low === high) return low;
+  if (low === high || weight === 0) return low;
   return Number.isFinite(high - low) ? low + (high - low) * weight : low + high;
 }

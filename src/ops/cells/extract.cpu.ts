@@ -1,6 +1,6 @@
 // Most of a window is empty, so all arithmetic is done in the box around the cell, and the rest is one fill.
 import { grow, intersect, rectOf, type PixelArray, type Rect } from '../../core/pixels.js';
-import { interpolate, quantileRanks, selectRank } from '../../core/select.js';
+import { interpolate, quantileRanks, selectPair } from '../../core/select.js';
 import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
 import { convolveCpu } from '../filters/gaussian.cpu.js';
@@ -44,14 +44,17 @@ function forEachRow(part: Rect, box: Rect, width: number, visit: (from: number, 
 
 /** The quantile of `values` together with `zeros` zeros. */
 function quantileWithZeros(values: Float32Array, negatives: number, zeros: number, q: number): number {
-  const atRank = (rank: number): number =>
-    rank < negatives ? selectRank(values, rank) : rank < negatives + zeros ? 0 : selectRank(values, rank - zeros);
+  if (values.length === 0) return 0;
   const [low, high, weight] = quantileRanks(values.length + zeros, q);
-  return values.length === 0 ? 0 : interpolate(atRank(low), atRank(high), weight);
+  if (low >= negatives + zeros) return interpolate(...selectPair(values, low - zeros), weight);
+  const atRank = (rank: number): number =>
+    rank >= negatives && rank < negatives + zeros ? 0 : selectPair(values, rank < negatives ? rank : rank - zeros)[0];
+  return interpolate(atRank(low), atRank(high), weight);
 }
 
 class CellCutter {
   private readonly filter = gaussianFilter(1, 'nearest');
+  private readonly work: Work;
   private readonly image: Raster;
   private readonly format: WindowFormat;
   private readonly mask: Uint8Array;
@@ -63,6 +66,7 @@ class CellCutter {
   private box: Rect = this.window;
 
   constructor(work: Work, image: Raster, format: WindowFormat) {
+    this.work = work;
     this.image = image;
     this.format = format;
     this.mask = work.array('uint8', format.size ** 2);
@@ -71,7 +75,7 @@ class CellCutter {
 
   /** `wholeWindow` is for images with NaN, which must show outside the cell too. */
   cutMask(labels: Uint32Array, window: Rect, id: number, wholeWindow: boolean, plane: Float32Array): void {
-    const { image, mask, filter } = this;
+    const { work, image, mask, filter } = this;
     const cell = boxOf(labels, image.width, intersect(window, rectOf(image)), id);
     const box = wholeWindow ? window : intersect(grow(cell, filter.radius), window);
     [this.window, this.box] = [window, box];
@@ -80,11 +84,13 @@ class CellCutter {
     forEachRow(cell, box, image.width, (from, to) => {
       for (let x = 0; x < cell.width; x++) mask[to + x] = Number(labels[from + x] !== id);
     });
-    const background = findRuns(mask, box);
-    for (let i = 0; i < area; i++) mask[i] ^= 1;
-    forEachEnclosedRun(background, box.width, box.height, (at) => {
-      const rowStart = background[at + RUN.y] * box.width;
-      mask.fill(1, rowStart + background[at + RUN.start], rowStart + background[at + RUN.end]);
+    work.briefly(() => {
+      const background = findRuns(work, mask, box);
+      for (let i = 0; i < area; i++) mask[i] ^= 1;
+      forEachEnclosedRun(work, background, box.width, box.height, (at) => {
+        const rowStart = background[at + RUN.y] * box.width;
+        mask.fill(1, rowStart + background[at + RUN.start], rowStart + background[at + RUN.end]);
+      });
     });
     if (area > 0) convolveCpu(mask, box, filter, this.soft);
     this.place(this.soft, 0, plane);

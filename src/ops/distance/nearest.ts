@@ -5,7 +5,7 @@ import { squaredRadius } from '../../core/math.js';
 import type { KernelArguments } from '../../gpu/kernel.js';
 import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
-import { invertBits, layoutOf, type Bits } from '../masks/bits.js';
+import { layoutOf, type Bits } from '../masks/bits.js';
 import { findNearestCpu } from './nearest.cpu.js';
 
 const NO_LIMIT = /* @__PURE__ */ squaredRadius(Infinity);
@@ -23,14 +23,14 @@ function findNearestGpu(work: Work, sites: Bits, args: KernelArguments): void {
 /** +∞ if there is no site. */
 export function writeDistances(work: Work, sites: Bits, result: Raster<'float32'>, channel = 0): void {
   if (work.onGpu) findNearestGpu(work, sites, { result: result.device(channel), limit: NO_LIMIT });
-  else findNearestCpu(sites, invertBits(work, sites), NO_LIMIT, { kind: 'distance', result: result.host(channel) });
+  else findNearestCpu(sites, NO_LIMIT, { kind: 'distance', result: result.host(channel) });
 }
 
 /** Whole numbers, so that what is decided from them is the same on both back ends. 2³² − 1 if there is no site. */
 export function squaredDistances(work: Work, sites: Bits): Raster<'uint32'> {
   const result = work.raster('uint32', sites);
   if (work.onGpu) findNearestGpu(work, sites, { result: result.device(), limit: NO_LIMIT, SQUARED: true });
-  else findNearestCpu(sites, invertBits(work, sites), NO_LIMIT, { kind: 'squared', result: result.host() });
+  else findNearestCpu(sites, NO_LIMIT, { kind: 'squared', result: result.host() });
   return result;
 }
 
@@ -40,7 +40,7 @@ export function spreadValues(work: Work, sites: Bits, values: Raster<'uint32'>, 
   const limit = squaredRadius(distance);
   if (work.onGpu) findNearestGpu(work, sites, { result: result.device(), values: values.device(), limit });
   else
-    findNearestCpu(sites, invertBits(work, sites), limit, {
+    findNearestCpu(sites, limit, {
       kind: 'value',
       result: result.host(),
       values: values.host(),

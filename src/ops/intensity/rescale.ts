@@ -1,7 +1,7 @@
 import rescaleKernel from '../../../shaders/intensity/rescale.wgsl';
-import { keyOf, keyRange, valueOfKey } from '../../core/keys.js';
+import { keyBits, keyOf, keyRange, valueOfKey } from '../../core/keys.js';
 import { clamp } from '../../core/math.js';
-import type { DType, PixelArray } from '../../core/pixels.js';
+import { viewAs, type DType, type PixelArray } from '../../core/pixels.js';
 import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
 
@@ -52,6 +52,27 @@ export function rescaleCpu(
   }
 }
 
+/** Narrow types have so few values that a large plane looks its results up. */
+function rescaleByTable(work: Work, dtype: DType, values: PixelArray, map: LinearMap, result: Float32Array): void {
+  const unsigned = keyBits(dtype) === 8 ? 'uint8' : 'uint16';
+  const levels = work.array(unsigned, 2 ** keyBits(dtype));
+  for (let i = 0; i < levels.length; i++) levels[i] = i;
+  const table = work.array('float32', levels.length);
+  rescaleCpu(viewAs(dtype, levels), map, table, 0, levels.length);
+  lookUp(viewAs(unsigned, values), viewAs('int32', table), viewAs('int32', result));
+}
+
+function lookUp(indices: Uint8Array | Uint16Array, table: Int32Array, result: Int32Array): void {
+  let i = 0;
+  for (; i + 3 < indices.length; i += 4) {
+    result[i] = table[indices[i]];
+    result[i + 1] = table[indices[i + 1]];
+    result[i + 2] = table[indices[i + 2]];
+    result[i + 3] = table[indices[i + 3]];
+  }
+  for (; i < indices.length; i++) result[i] = table[indices[i]];
+}
+
 export function rescaleChannel(
   work: Work,
   image: Raster,
@@ -62,6 +83,8 @@ export function rescaleChannel(
 ): void {
   if (work.onGpu)
     work.map(rescaleKernel, result.device(to), { image: image.device(from), ...encodeMap(image.dtype, map) });
+  else if (image.length > 2 * 2 ** keyBits(image.dtype))
+    rescaleByTable(work, image.dtype, image.host(from), map, result.host(to));
   else rescaleCpu(image.host(from), map, result.host(to), 0, image.length);
 }
 

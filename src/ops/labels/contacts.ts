@@ -11,10 +11,10 @@ export interface ContactCounts {
   counts: Uint32Array;
 }
 
-function countContactsCpu(labels: Raster<'uint32'>): ContactCounts {
+function countContactsCpu(work: Work, labels: Raster<'uint32'>): ContactCounts {
   const { width, height } = labels;
   const data = labels.host();
-  const runs = findRuns(data, labels);
+  const runs = findRuns(work, data, labels);
   const label = rankRuns(runs);
   const counts = new Uint32Array(2 * label.length);
   for (let at = 0; at < runs.length; at += RUN.stride) {
@@ -35,7 +35,7 @@ function countContactsCpu(labels: Raster<'uint32'>): ContactCounts {
 }
 
 export async function countContacts(work: Work, labels: Raster<'uint32'>): Promise<ContactCounts> {
-  if (!work.onGpu) return countContactsCpu(labels);
+  if (!work.onGpu) return countContactsCpu(work, labels);
   const label = await listLabels(work, labels);
   const sums = work.gpuZeros(2 * label.length);
   walk(work, countContactsKernel, labelGroups(work, labels, label), { counts: sums });

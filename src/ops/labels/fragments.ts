@@ -4,7 +4,6 @@ import type { Context } from '../../runtime/context.js';
 import type { PlainImage } from '../../runtime/image-input.js';
 import { scope } from '../../runtime/scope.js';
 import { dilate, erode } from '../masks/morphology.js';
-import { findRuns, RUN } from './runs.js';
 
 /** One object's mask, with the position of its top left pixel in the image. */
 export interface Fragment extends PlainImage {
@@ -17,14 +16,16 @@ export interface ObjectMask extends Rect, Pixels<Uint8Array> {}
 
 /** Null if no pixel is set. */
 function trimMask(mask: Pixels<Uint8Array>, x: number, y: number): ObjectMask | null {
-  const runs = findRuns(mask.data, mask);
-  if (runs.length === 0) return null;
-  let [left, right] = [mask.width, 0];
-  for (let at = 0; at < runs.length; at += RUN.stride) {
-    left = Math.min(left, runs[at + RUN.start]);
-    right = Math.max(right, runs[at + RUN.end]);
+  const { data, width } = mask;
+  const [first, last] = [data.indexOf(1), data.lastIndexOf(1)];
+  if (first < 0) return null;
+  let [left, right] = [width, 0];
+  for (let i = first; i <= last; i++) {
+    if (data[i] === 0) continue;
+    left = Math.min(left, i % width);
+    right = Math.max(right, (i % width) + 1);
   }
-  const [top, bottom] = [runs[RUN.y], runs[runs.length - RUN.stride + RUN.y] + 1];
+  const [top, bottom] = [Math.floor(first / width), Math.floor(last / width) + 1];
   return {
     ...cropPixels(mask, { x: left, y: top, width: right - left, height: bottom - top }),
     x: x + left,

@@ -1,4 +1,5 @@
 import collect from '../../../shaders/labels/collect.wgsl';
+import { LabelMap } from '../../core/label-map.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
@@ -22,7 +23,7 @@ async function collectOnGpu(
   return slots[0] === 0 ? slots.filter((label) => label !== 0).sort() : null;
 }
 
-function edgePixels(labels: Raster): Uint32Array {
+function edgePixels(labels: Raster): number[] {
   const { width, height, channels } = labels;
   const { data } = labels.pixels();
   const edge: number[] = [];
@@ -30,17 +31,15 @@ function edgePixels(labels: Raster): Uint32Array {
     const isOuter = row % height === 0 || row % height === height - 1;
     for (let x = 0; x < width; x += isOuter ? 1 : Math.max(1, width - 1)) edge.push(data[row * width + x]);
   }
-  return Uint32Array.from(edge);
+  return edge.filter(Boolean);
 }
 
 /** The non-zero labels in all channels, or only those on their outer rows and columns, ascending. */
 export async function listLabels(work: Work, labels: Raster, edgeOnly = false): Promise<Uint32Array> {
   const { width, height, channels } = labels;
   if (!work.onGpu) {
-    const data = edgeOnly ? edgePixels(labels) : labels.pixels().data;
-    return rankRuns(
-      findRuns(data, edgeOnly ? { width: data.length, height: 1 } : { width, height: height * channels }),
-    );
+    if (edgeOnly) return LabelMap.from(edgePixels(labels)).labels();
+    return rankRuns(findRuns(work, labels.pixels().data, { width, height: height * channels }));
   }
   const most = Math.min(channels * (edgeOnly ? 2 * (width + height) : width * height), LIMITS.labels);
   const likely = edgeOnly ? most : Math.min(most, (channels * width * height) / 128);

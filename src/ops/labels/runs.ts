@@ -1,34 +1,58 @@
+import runsModule from '../../../assembly/runs.ts?wasm';
 import { GrowingArray } from '../../core/growing-array.js';
 import { LabelMap } from '../../core/label-map.js';
+import { LIMITS } from '../../core/limits.js';
 import type { PixelArray, Size } from '../../core/pixels.js';
+import { loadSimd } from '../../runtime/simd.js';
+import type { Work } from '../../runtime/work.js';
+import type { Bits } from '../masks/bits.js';
 import { checkLabelCount } from './label-input.js';
 
 /** The stretches of one non-zero label within a row, in reading order: four values each, at these offsets. */
 export type Runs = Uint32Array;
 export const RUN = { y: 0, start: 1, end: 2, label: 3, stride: 4 } as const;
 
-export function findRuns(labels: PixelArray, { width, height }: Size): Runs {
-  const runs = new GrowingArray(Uint32Array, (width * height) >> 4);
-  for (let y = 0; y < height; y++) {
-    const out = runs.reserve(RUN.stride * width);
-    const rowStart = y * width;
-    const rowEnd = rowStart + width;
-    let at = runs.length;
-    for (let i = rowStart; i < rowEnd;) {
-      while (i + 3 < rowEnd && (labels[i] | labels[i + 1] | labels[i + 2] | labels[i + 3]) === 0) i += 4;
-      if (i === rowEnd) break;
-      const label = labels[i];
-      const start = i++;
-      if (label === 0) continue;
-      while (i < rowEnd && labels[i] === label) i++;
-      out[at++] = y;
-      out[at++] = start - rowStart;
-      out[at++] = i - rowStart;
-      out[at++] = label;
-    }
-    runs.length = at;
+type RowScanner = (row: number, width: number, y: number, out: number) => number;
+
+/** The pixels of a strip, which stays in the cache while it is scanned. */
+const STRIP = LIMITS.side;
+/** Byte addresses in the memory of assembly/runs.ts. */
+const ROWS_AT = 16;
+const RUNS_AT = 4 * STRIP + 128;
+
+/** The runs of rows that have `pitch` 32-bit values each, in the operation's scratch memory. */
+function scanRows(
+  work: Work,
+  scanner: 'runsOfLabels' | 'runsOfBits',
+  values: PixelArray,
+  pitch: number,
+  { width, height }: Size,
+): Runs {
+  const [simd, memory] = loadSimd<Record<typeof scanner, RowScanner>>(
+    runsModule,
+    RUNS_AT + 4 * RUN.stride * (STRIP + 1),
+  );
+  const words = new Uint32Array(memory);
+  const scan = simd[scanner];
+  const runs = new GrowingArray(Uint32Array, 256 + ((width * height) >> 3), (length) => work.array('uint32', length));
+  const stripRows = Math.floor(STRIP / Math.max(width, 1));
+  for (let top = 0; top < height; top += stripRows) {
+    const bottom = Math.min(height, top + stripRows);
+    words.set(values.subarray(top * pitch, bottom * pitch), ROWS_AT / 4);
+    let end = RUNS_AT;
+    for (let y = top; y < bottom; y++) end = scan(ROWS_AT + 4 * (y - top) * pitch, width, y, end);
+    runs.append(words.subarray(RUNS_AT / 4, end / 4));
   }
   return runs.view();
+}
+
+export function findRuns(work: Work, labels: PixelArray, size: Size): Runs {
+  return scanRows(work, 'runsOfLabels', labels, size.width, size);
+}
+
+/** The runs of set bits, each with the label 1. */
+export function runsOfBits(work: Work, bits: Bits): Runs {
+  return scanRows(work, 'runsOfBits', bits.words.host(), bits.stride, bits);
 }
 
 /** Replaces each run's label with its position among the labels, and returns those, ascending. */
@@ -48,8 +72,8 @@ export function rankRuns(runs: Runs): Uint32Array {
  * Groups the runs of one label that touch. Gives each run's piece, numbered from 0 in order of first pixel, and the
  * number of pieces.
  */
-export function joinRuns(runs: Runs, diagonal = false): { pieces: Int32Array; count: number } {
-  const pieces = new Int32Array(runs.length / RUN.stride);
+export function joinRuns(work: Work, runs: Runs, diagonal = false): { pieces: Int32Array; count: number } {
+  const pieces = work.array('int32', runs.length / RUN.stride);
   const slack = diagonal ? 1 : 0;
   let above = 0;
   for (let run = 0, at = 0; run < pieces.length; run++, at += RUN.stride) {

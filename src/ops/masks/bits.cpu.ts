@@ -1,10 +1,7 @@
 import masks from '../../../assembly/masks.ts?wasm';
 import { keyBits, valueOfKey } from '../../core/keys.js';
-import { lowestBit } from '../../core/math.js';
-import { GrowingArray } from '../../core/growing-array.js';
 import { viewAs, type DType, type PixelArray } from '../../core/pixels.js';
 import { loadSimd } from '../../runtime/simd.js';
-import { RUN, type Runs } from '../labels/runs.js';
 import type { Bits, KeyTest } from './bits.js';
 
 type Pack = (values: number, words: number, count: number, low: number, high: number) => void;
@@ -98,31 +95,4 @@ export function dilateCpu(bits: Bits, halfWidths: Uint32Array, result: Int32Arra
     }
   }
   clearPadding(bits, result);
-}
-
-/** The runs of set bits, each with the label 1. */
-export function runsOfBits({ width, height, stride, words: raster }: Bits): Runs {
-  const words = raster.host();
-  const runs = new GrowingArray(Uint32Array, (width * height) >> 4);
-  for (let y = 0; y < height; y++) {
-    const out = runs.reserve(RUN.stride * (width + 1));
-    let at = runs.length;
-    let open = 0;
-    for (let column = 0; column < stride; column++) {
-      const word = words[y * stride + column];
-      for (let changes = word ^ ((word << 1) | open); changes !== 0; changes &= changes - 1) {
-        out[at + RUN.start + open] = 32 * column + lowestBit(changes);
-        at += RUN.stride * open;
-        open ^= 1;
-      }
-    }
-    out[at + RUN.end] = width;
-    at += RUN.stride * open;
-    for (let run = runs.length; run < at; run += RUN.stride) {
-      out[run + RUN.y] = y;
-      out[run + RUN.label] = 1;
-    }
-    runs.length = at;
-  }
-  return runs.view();
 }

@@ -1,10 +1,10 @@
-import { joinRuns, paintRun, RUN, type Runs } from '../labels/runs.js';
-import { runsOfBits } from './bits.cpu.js';
+import type { Work } from '../../runtime/work.js';
+import { joinRuns, paintRun, RUN, type Runs, runsOfBits } from '../labels/runs.js';
 import type { Bits } from './bits.js';
 
-export function labelComponentsCpu(bits: Bits, diagonal: boolean, result: Uint32Array): void {
-  const runs = runsOfBits(bits);
-  const { pieces } = joinRuns(runs, diagonal);
+export function labelComponentsCpu(work: Work, bits: Bits, diagonal: boolean, result: Uint32Array): void {
+  const runs = runsOfBits(work, bits);
+  const { pieces } = joinRuns(work, runs, diagonal);
   // Each row is cleared just before it is painted, while it is in the cache.
   for (let y = 0, run = 0, at = 0; y < bits.height; y++) {
     const rowStart = y * bits.width;
@@ -16,8 +16,14 @@ export function labelComponentsCpu(bits: Bits, diagonal: boolean, result: Uint32
 }
 
 /** Calls `visit` with the offset of each run of background whose piece does not touch the border of its window. */
-export function forEachEnclosedRun(background: Runs, width: number, period: number, visit: (at: number) => void): void {
-  const { pieces, count } = joinRuns(background);
+export function forEachEnclosedRun(
+  work: Work,
+  background: Runs,
+  width: number,
+  period: number,
+  visit: (at: number) => void,
+): void {
+  const { pieces, count } = joinRuns(work, background);
   const outside = new Uint8Array(count);
   pieces.forEach((piece, run) => {
     const y = background[run * RUN.stride + RUN.y] % period;
@@ -28,10 +34,10 @@ export function forEachEnclosedRun(background: Runs, width: number, period: numb
   pieces.forEach((piece, run) => outside[piece] || visit(run * RUN.stride));
 }
 
-export function fillHolesCpu(bits: Bits, background: Bits, period: number, result: Int32Array): void {
-  const runs = runsOfBits(background);
+export function fillHolesCpu(work: Work, bits: Bits, background: Bits, period: number, result: Int32Array): void {
+  const runs = runsOfBits(work, background);
   result.set(bits.words.host());
-  forEachEnclosedRun(runs, bits.width, period, (at) => {
+  forEachEnclosedRun(work, runs, bits.width, period, (at) => {
     const rowStart = runs[at + RUN.y] * bits.stride;
     for (let x = runs[at + RUN.start]; x < runs[at + RUN.end]; x++) result[rowStart + (x >> 5)] |= 1 << x;
   });

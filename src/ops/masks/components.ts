@@ -17,7 +17,7 @@ export function fillHoleBits(work: Work, bits: Bits, period = bits.height): Bits
   const background = invertBits(work, bits);
   const result = createBits(work, bits);
   if (work.onGpu) work.briefly(() => fillHolesGpu(work, background, period, result));
-  else fillHolesCpu(bits, background, period, result.words.host());
+  else fillHolesCpu(work, bits, background, period, result.words.host());
   return result;
 }
 
@@ -37,7 +37,7 @@ export function connectedComponents(
     return work.mapChannels('uint32', input, (result, channel) => {
       const bits = packBits(work, input, isNonZero(input.dtype), channel);
       if (work.onGpu) labelComponentsGpu(work, bits, diagonal, result.device(channel));
-      else labelComponentsCpu(bits, diagonal, result.host(channel));
+      else labelComponentsCpu(work, bits, diagonal, result.host(channel));
     });
   });
 }

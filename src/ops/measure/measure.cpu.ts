@@ -1,6 +1,6 @@
 import { range } from '../../core/math.js';
 import type { PixelArray } from '../../core/pixels.js';
-import { selectRank } from '../../core/select.js';
+import { selectPair } from '../../core/select.js';
 import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
 import { findRuns, rankRuns, RUN, type Runs } from '../labels/runs.js';
@@ -148,11 +148,13 @@ export function groupValues(
 
 function medianOf(values: PixelArray): number {
   const { length } = values;
-  return length === 0 ? NaN : (selectRank(values, (length - 1) >> 1) + selectRank(values, length >> 1)) / 2;
+  if (length === 0) return NaN;
+  const [lower, upper] = selectPair(values, (length - 1) >> 1);
+  return length % 2 === 1 ? lower : (lower + upper) / 2;
 }
 
 export function measureCpu(work: Work, labels: Raster, image: Raster | undefined, median: boolean): LabelSums {
-  const runs = findRuns(labels.host(), labels);
+  const runs = findRuns(work, labels.host(), labels);
   const label = rankRuns(runs);
   const shapes = sumShapes(runs, label.length);
   if (!image) return { label, shapes, values: [] };

@@ -72,12 +72,18 @@ function countVertices(polygons: PackedPolygons, features: Uint32Array, { origin
 }
 
 /** Snaps the polygons that reach into a window. `labels` has one for each feature; by default, its position + 1. */
-export function snapOutlines(polygons: PackedPolygons, mapping: Mapping, window: Rect, labels?: Uint32Array): Outlines {
+export function snapOutlines(
+  polygons: PackedPolygons,
+  mapping: Mapping,
+  window: Rect,
+  labels?: Uint32Array,
+  allocate = (length: number): Int32Array => new Int32Array(length),
+): Outlines {
   const { coordinates, ringStarts, partStarts, featureStarts } = polygons;
   const { downsample } = mapping;
   const [originX, originY] = mapping.origin;
   const features = featuresInWindow(polygons, mapping, window);
-  const vertices = new Int32Array(2 * countVertices(polygons, features, mapping));
+  const vertices = allocate(2 * countVertices(polygons, features, mapping));
   const parts = new GrowingArray(Int32Array, PART.stride * features.length);
   let end = 0;
   for (let rank = 0; rank < features.length; rank++) {

@@ -1,7 +1,7 @@
 import { checkNumbers, checkPositive, invalidArgument } from '../../core/checks.js';
 import { checkSize } from '../../core/limits.js';
 import { rectOf, type Size } from '../../core/pixels.js';
-import { packPolygons, type PackedPolygons, type PolygonsInput } from '../../core/polygons.js';
+import { packInto, type PackedPolygons, type PolygonsInput } from '../../core/polygons.js';
 import type { Context } from '../../runtime/context.js';
 import type { Raster } from '../../runtime/raster.js';
 import { operate, type Work } from '../../runtime/work.js';
@@ -54,11 +54,17 @@ export function fillOutlines(work: Work, outlines: Outlines): Raster<'uint32'> {
  */
 export function rasterize(ctx: Context, polygons: PolygonsInput, options: RasterizeOptions = {}): Promise<Rasterized> {
   return operate(ctx, (work) => {
-    const packed = packPolygons(polygons);
+    const packed = packInto(polygons, (length) => {
+      const { buffer } = work.array('uint32', 2 * length);
+      return new Float64Array(buffer, 0, length);
+    });
     const place = placeImage(packed, options);
     checkSize('The image', place.width, place.height);
     const labeling = labelFeatures(packed, options);
-    const result = fillOutlines(work, snapOutlines(packed, place, rectOf(place), labeling.labels));
+    const outlines = snapOutlines(packed, place, rectOf(place), labeling.labels, (length) =>
+      work.array('int32', length),
+    );
+    const result = fillOutlines(work, outlines);
     result.owners = () => ownersOf(packed, labeling);
     return Object.assign(result, { origin: place.origin, classes: labeling.classes });
   });

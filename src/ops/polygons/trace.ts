@@ -1,14 +1,15 @@
 // Outlines are traced from runs, not pixels, so that pieces which cross the tiles of a slide join up by themselves.
 import type { Position } from 'geojson';
+import type { Work } from '../../runtime/work.js';
 import { joinRuns, RUN, type Runs } from '../labels/runs.js';
 
 /** The runs of each 4-connected piece of each label, in order of first pixel. */
-export function splitPieces(runs: Runs): Runs[] {
-  const { pieces, count } = joinRuns(runs);
+export function splitPieces(work: Work, runs: Runs): Runs[] {
+  const { pieces, count } = joinRuns(work, runs);
   const next = new Uint32Array(count + 1);
   for (let run = 0; run < pieces.length; run++) next[pieces[run] + 1] += RUN.stride;
   for (let piece = 0; piece < count; piece++) next[piece + 1] += next[piece];
-  const grouped = new Uint32Array(runs.length);
+  const grouped = work.array('uint32', runs.length);
   const result = Array.from({ length: count }, (_, piece) => grouped.subarray(next[piece], next[piece + 1]));
   for (let run = 0; run < pieces.length; run++) {
     for (let field = 0; field < RUN.stride; field++) grouped[next[pieces[run]]++] = runs[run * RUN.stride + field];

@@ -87,6 +87,8 @@ export function vectorize(
     if (classImage) checkSameSize('labels', input, 'classImage', classImage);
     checkOutlineOptions(options);
     const { data } = await (await toLabels(work, 'labels', input)).toHost();
-    return featureCollection(outlinePieces(splitPieces(findRuns(data, input)), options, await classImage?.toHost()));
+    return featureCollection(
+      outlinePieces(splitPieces(work, findRuns(work, data, input)), options, await classImage?.toHost()),
+    );
   });
 }

@@ -15,11 +15,15 @@ const MAX_ROUNDS = 2048;
 async function growGpu(work: Work, region: Bits, seeds: Uint32Array): Promise<Raster<'uint32'>> {
   const { width, height } = region;
   const result = scatter(work, region, seeds);
-  const state = { labels: result.device(), costs: work.gpuArray('uint32', result.length) };
-  work.launch(startGrowth, [width, height], { ...layoutOf(region), ...state, region: region.words.device() });
   const [columns, rows] = [Math.ceil(width / BLOCK), Math.ceil(height / BLOCK)];
   const changed = work.gpuZeros(1);
-  const args = { ...state, settled: work.gpuZeros(columns * rows), changed, width, height, columns, block_rows: rows };
+  const state = {
+    labels: result.device(),
+    costs: work.gpuArray('uint32', result.length),
+    awake: work.gpuZeros(columns * rows),
+  };
+  const args = { ...layoutOf(region), ...state, changed, columns, block_rows: rows };
+  work.launch(startGrowth, [width, height], { ...args, region: region.words.device() });
   for (let rounds = FIRST_ROUNDS; ; rounds = Math.min(16 * rounds, MAX_ROUNDS)) {
     for (let step = 0; step < 4 * rounds; step++) {
       if (step === 4 * (rounds - 1)) work.gpu.clear(changed);

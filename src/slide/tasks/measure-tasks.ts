@@ -53,7 +53,7 @@ export async function countValues(
 ): Promise<Map<number, ValueCounts[]>> {
   const [labels, image] = [await evaluateLabels(work, args.tiles[0]), await evaluate(work, args.tiles[1])];
   await image.toHost();
-  const runs = findRuns((await labels.toHost()).data, labels);
+  const runs = findRuns(work, (await labels.toHost()).data, labels);
   const present = rankRuns(runs);
   const wanted = LabelMap.from(args.wanted);
   const rows = range(present.length).filter((row) => wanted.has(present[row]));

@@ -14,9 +14,14 @@ export interface TracedPieces {
   open: Runs;
 }
 
-function finishClosed(runs: Runs, options: OutlineOptions, isOpen: (at: number, piece: Runs) => boolean): TracedPieces {
+function finishClosed(
+  work: Work,
+  runs: Runs,
+  options: OutlineOptions,
+  isOpen: (at: number, piece: Runs) => boolean,
+): TracedPieces {
   const open = new GrowingArray(Uint32Array);
-  const closed = splitPieces(runs).filter((piece) => {
+  const closed = splitPieces(work, runs).filter((piece) => {
     for (let at = 0; at < piece.length; at += RUN.stride) {
       if (!isOpen(at, piece)) continue;
       open.append(piece);
@@ -33,13 +38,13 @@ export async function outlineTile(
 ): Promise<TracedPieces> {
   const { x, y, width, height } = args.tile;
   const labels = await evaluateLabels(work, args.tiles[0]);
-  const runs = findRuns((await labels.toHost()).data, labels);
+  const runs = findRuns(work, (await labels.toHost()).data, labels);
   for (let at = 0; at < runs.length; at += RUN.stride) {
     runs[at + RUN.y] += y;
     runs[at + RUN.start] += x;
     runs[at + RUN.end] += x;
   }
-  return finishClosed(runs, args.options, (at, piece) => {
+  return finishClosed(work, runs, args.options, (at, piece) => {
     if (args.options.groupPieces) return true;
     const row = piece[at + RUN.y];
     return row === y || row === y + height - 1 || piece[at + RUN.start] === x || piece[at + RUN.end] === x + width;
@@ -55,7 +60,7 @@ export interface StitchArgs {
 }
 
 /** Joins runs from several tiles. */
-export function stitchRuns(_: Work, { runs, lastRow, unfinished, options }: StitchArgs): TracedPieces {
+export function stitchRuns(work: Work, { runs, lastRow, unfinished, options }: StitchArgs): TracedPieces {
   const order = new Uint32Array(runs.length / RUN.stride).map((_, run) => run * RUN.stride);
   order.sort((a, b) => runs[a + RUN.y] - runs[b + RUN.y] || runs[a + RUN.start] - runs[b + RUN.start]);
   const joined = new Uint32Array(runs.length);
@@ -75,5 +80,5 @@ export function stitchRuns(_: Work, { runs, lastRow, unfinished, options }: Stit
   const waiting = LabelMap.from(unfinished);
   const isOpen = (at: number, piece: Runs): boolean =>
     piece[at + RUN.y] === lastRow || waiting.has(piece[at + RUN.label]);
-  return finishClosed(joined.subarray(0, last + RUN.stride), options, isOpen);
+  return finishClosed(work, joined.subarray(0, last + RUN.stride), options, isOpen);
 }
