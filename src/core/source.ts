@@ -1,4 +1,4 @@
-import type { DType, PixelArray, Rect, Size } from './pixels.js';
+import { createPixels, dtypeOf, type DType, type PixelArray, type Pixels, type Rect, type Size } from './pixels.js';
 
 export interface Level extends Size {
   /** Pixels of level 0 to one pixel of this level. If absent, it follows from the sizes. */
@@ -10,6 +10,8 @@ export interface TileRequest extends Rect {
   level: number;
   /** The channels wanted, ascending. A source may ignore this and give all. */
   channels?: readonly number[];
+  /** Memory of the tile's type and length, with arbitrary contents, that a source may fill and give back. */
+  into?: PixelArray;
   signal?: AbortSignal;
 }
 
@@ -47,6 +49,12 @@ export interface TileSource {
   /** Present if workers can read this source by themselves. */
   readonly recipe?: SourceRecipe;
   read(request: TileRequest): Promise<Tile>;
+}
+
+/** A tile of zeros to fill: in the request's own memory if that fits. */
+export function blankTile(dtype: DType, { width, height, into }: TileRequest, channels: number): Pixels {
+  const fits = dtypeOf(into) === dtype && into?.length === width * height * channels;
+  return fits ? { data: into.fill(0), width, height, channels } : createPixels(dtype, { width, height }, channels);
 }
 
 export function downsampleOf({ levels }: Pick<TileSource, 'levels'>, level: number): number {

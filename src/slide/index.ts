@@ -19,5 +19,6 @@ export { imageSource, readWindow } from './sources/image-source.js';
 export { channelSource, graySource, normalizedSource, stainSource } from './sources/intensity-sources.js';
 export { polygonSource, type SlideLabels } from './sources/polygon-source.js';
 export { slideMoments, slideOtsu, slideQuantiles, type SlideStatistic, type StatisticOptions } from './statistics.js';
+export type { Modality } from './synthetic/painter.js';
 export { syntheticSlide, type SyntheticOptions, type SyntheticSlide } from './synthetic/synthetic-slide.js';
 export { vectorizeSlide } from './vectorize.js';

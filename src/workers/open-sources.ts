@@ -1,8 +1,10 @@
-import type { Pixels } from '../core/pixels.js';
+import type { DType, PixelArray, Pixels } from '../core/pixels.js';
 import type { SourceRecipe, TileSource } from '../core/source.js';
 import { readTile } from '../slide/run/read-tile.js';
 import { syntheticSlide, type SyntheticOptions } from '../slide/synthetic/synthetic-slide.js';
 import type { ReadPlan } from '../slide/tasks/plan.js';
+
+export type Allocate = (dtype: DType, length: number) => PixelArray;
 
 interface Entry {
   source: Promise<TileSource & { close?(): Promise<void> }>;
@@ -22,7 +24,7 @@ async function open({ kind, args }: SourceRecipe): Promise<TileSource> {
 export class OpenSources {
   private readonly entries = new Map<string, Entry>();
 
-  async read({ recipe, request, retries }: ReadPlan, signal: AbortSignal): Promise<Pixels> {
+  async read({ recipe, request, retries }: ReadPlan, signal: AbortSignal, allocate?: Allocate): Promise<Pixels> {
     const entry: Entry = this.entries.get(recipe.key) ?? { source: open(recipe), readers: 0 };
     this.entries.set(recipe.key, entry);
     clearTimeout(entry.timer);
@@ -31,7 +33,11 @@ export class OpenSources {
     try {
       const source = await entry.source;
       rest = IDLE_MS;
-      return await readTile(source, { ...request, signal }, retries);
+      const into = allocate?.(
+        source.dtype,
+        request.width * request.height * (request.channels?.length ?? source.channels),
+      );
+      return await readTile(source, { ...request, into, signal }, retries);
     } finally {
       if (--entry.readers === 0) entry.timer = setTimeout(() => this.close(recipe.key, entry), rest);
     }

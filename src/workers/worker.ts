@@ -1,10 +1,11 @@
 // The script of every worker, in a browser and in Node. It runs the tasks of src/slide/tasks on the CPU back end.
 import { throwIfAborted } from '../core/errors.js';
+import type { PixelArray, Pixels } from '../core/pixels.js';
 import { createContext } from '../runtime/context.js';
 import { buffersOf, packError, type FromWorker, type ToWorker } from '../slide/run/messages.js';
-import { resolveReads, type Plan } from '../slide/tasks/plan.js';
+import { resolveReads, type Plan, type ReadPlan } from '../slide/tasks/plan.js';
 import { runTask, type TaskArgs, type TaskName } from '../slide/tasks/tasks.js';
-import { OpenSources } from './open-sources.js';
+import { OpenSources, type Allocate } from './open-sources.js';
 
 interface Port {
   postMessage(message: FromWorker, transfer?: ArrayBuffer[]): void;
@@ -33,11 +34,17 @@ async function serve(): Promise<void> {
   const running = new Map<number, AbortController>();
 
   const perform = async (task: string, args: { tiles?: Plan[] }, signal: AbortSignal): Promise<unknown> => {
-    const tiles = await Promise.all(
-      (args.tiles ?? []).map((plan) => resolveReads(plan, (read) => sources.read(read, signal))),
-    );
+    // Only a success frees the memory that was read into: after a failure, a read may still be writing to it.
+    const scratch: PixelArray[] = [];
+    const allocate: Allocate = (dtype, length) => scratch[scratch.push(ctx.engine.allocate(dtype, length)) - 1];
+    // Pixels that are only read leave the worker, so they need memory of their own.
+    const leaves = task === 'pixels' && args.tiles?.[0].op === 'read';
+    const read = (plan: ReadPlan): Promise<Pixels> => sources.read(plan, signal, leaves ? undefined : allocate);
+    const tiles = await Promise.all((args.tiles ?? []).map((plan) => resolveReads(plan, read)));
     throwIfAborted(signal);
-    return runTask(ctx, task as TaskName, { ...args, tiles } as TaskArgs<TaskName>);
+    const result = await runTask(ctx, task as TaskName, { ...args, tiles } as TaskArgs<TaskName>);
+    for (const array of scratch) ctx.engine.release(array);
+    return result;
   };
   port.addEventListener('message', ({ data }) => {
     const { id } = data;

@@ -1,8 +1,9 @@
 import { checkInteger, invalidArgument } from '../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../core/errors.js';
 import { checkSize } from '../../core/limits.js';
-import { bytesPerElement, createPixels, intersect, rectOf, type Pixels, type Rect } from '../../core/pixels.js';
-import type { TileRequest } from '../../core/source.js';
+import { raceAbort } from '../../core/pipeline.js';
+import { bytesPerElement, intersect, rectOf, type Pixels, type Rect } from '../../core/pixels.js';
+import { blankTile, type TileRequest } from '../../core/source.js';
 import { ChunkCache } from './chunk-cache.js';
 import type { ChunkGrid, StoredImage, StoredLevel } from './image-file.js';
 import { asFileError, damaged } from './problems.js';
@@ -63,9 +64,9 @@ export function createWindowReader(image: StoredImage): WindowReader {
     const channels = checkRequest(image, request);
     throwIfAborted(request.signal);
     try {
-      const window = createPixels(dtype, request, channels.length);
+      const window = blankTile(dtype, request, channels.length);
       for (const batch of inBatches(piecesOf(levels[request.level], request, channels), bytesPerElement(dtype))) {
-        await unlessAborted(Promise.all(batch.map((piece) => place(piece, window, request))), request.signal);
+        await raceAbort(Promise.all(batch.map((piece) => place(piece, window, request))), request.signal);
         checkOpen();
       }
       return window;
@@ -149,16 +150,4 @@ function copyChannel(chunk: Pixels, from: number, cell: Rect, window: Pixels, to
   for (let row = 0; row < height; row++, source += chunk.width, target += window.width) {
     window.data.set(chunk.data.subarray(source, source + width), target);
   }
-}
-
-async function unlessAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<void> {
-  let cancel = (): void => {};
-  const cancelled = new Promise<void>((resolve) => (cancel = resolve));
-  signal?.addEventListener('abort', cancel);
-  try {
-    await Promise.race([work, cancelled]);
-  } finally {
-    signal?.removeEventListener('abort', cancel);
-  }
-  throwIfAborted(signal);
 }

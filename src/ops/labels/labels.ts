@@ -47,8 +47,6 @@ export interface ShiftedLabels {
   edgeLabels: Uint32Array;
 }
 
-type Labels = Raster<'uint32'>;
-
 export function sizeTest({ min = 0, max = Infinity }: SizeFilterOptions): (area: number) => boolean {
   if (checkNumber('min', min, 0) > checkBound('max', max))
     throw invalidArgument('max', max, `at least min, which is ${min}`);
@@ -69,15 +67,20 @@ export function labelSet(name: string, labels: Iterable<number>): LabelMap {
 
 function keepLabels(
   work: Work,
-  labels: Labels,
+  labels: Raster<'uint32'>,
   present: Uint32Array,
   keep: (row: number) => boolean,
   reindex = false,
-): Labels {
+): Raster<'uint32'> {
   return relabel(work, labels, present, labelsAfterFilter(present, keep, reindex), !reindex);
 }
 
-async function dropLabels(work: Work, labels: Labels, removed: LabelMap, reindex = false): Promise<Labels> {
+async function dropLabels(
+  work: Work,
+  labels: Raster<'uint32'>,
+  removed: LabelMap,
+  reindex = false,
+): Promise<Raster<'uint32'>> {
   const present = reindex ? await listLabels(work, labels) : removed.labels();
   return keepLabels(work, labels, present, (row) => !removed.has(present[row]), reindex);
 }
@@ -104,7 +107,7 @@ export function shiftLabels(ctx: Context, labels: ImageInput, options: ShiftOpti
 }
 
 /** Turns the labels in `remove` into background. */
-export function removeLabels(ctx: Context, labels: ImageInput, options: RemoveOptions): Promise<Labels> {
+export function removeLabels(ctx: Context, labels: ImageInput, options: RemoveOptions): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
     const removed = labelSet('remove', options?.remove);
     return dropLabels(work, await toLabels(work, 'labels', work.input('labels', labels)), removed, options.reindex);
@@ -116,7 +119,7 @@ export function removeBorderLabels(
   ctx: Context,
   labels: ImageInput,
   { reindex }: ReindexOptions = {},
-): Promise<Labels> {
+): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
     const input = await toLabels(work, 'labels', work.input('labels', labels));
     return dropLabels(work, input, LabelMap.from(await listLabels(work, input, true)), reindex);
@@ -128,12 +131,16 @@ export function removeBorderLabels(
  *
  *     0 90 7 90   →   0 2 1 2
  */
-export function reindexLabels(ctx: Context, labels: ImageInput): Promise<Labels> {
+export function reindexLabels(ctx: Context, labels: ImageInput): Promise<Raster<'uint32'>> {
   return removeLabels(ctx, labels, { remove: [], reindex: true });
 }
 
 /** Deals the labels that are present out among themselves, in an order that depends on `seed` (default 0) alone. */
-export function shuffleLabels(ctx: Context, labels: ImageInput, { seed = 0 }: { seed?: number } = {}): Promise<Labels> {
+export function shuffleLabels(
+  ctx: Context,
+  labels: ImageInput,
+  { seed = 0 }: { seed?: number } = {},
+): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
     checkInteger('seed', seed);
     const input = await toLabels(work, 'labels', work.input('labels', labels));
@@ -143,7 +150,11 @@ export function shuffleLabels(ctx: Context, labels: ImageInput, { seed = 0 }: { 
 }
 
 /** Keeps the labels with min ≤ area ≤ max. */
-export function filterBySize(ctx: Context, labels: ImageInput, options: SizeFilterOptions = {}): Promise<Labels> {
+export function filterBySize(
+  ctx: Context,
+  labels: ImageInput,
+  options: SizeFilterOptions = {},
+): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
     const passes = sizeTest(options);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));
@@ -167,7 +178,11 @@ export function contactFractions(
 }
 
 /** Keeps the labels whose contact fraction is at least `threshold`. */
-export function filterByContact(ctx: Context, labels: ImageInput, options: ContactFilterOptions = {}): Promise<Labels> {
+export function filterByContact(
+  ctx: Context,
+  labels: ImageInput,
+  options: ContactFilterOptions = {},
+): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
     const passes = contactTest(options);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));

@@ -52,7 +52,8 @@ function toRequested(source: TileSource, request: TileRequest, tile: Tile): Pixe
     );
   }
   const all = { data: viewAs(source.dtype, tile.data), width, height, channels: given };
-  if (given === channels && all.data.byteLength === all.data.buffer.byteLength) return all;
+  const isOwnBuffer = all.data.byteLength === all.data.buffer.byteLength || all.data.buffer === request.into?.buffer;
+  if (given === channels && isOwnBuffer) return all;
   const picked = createPixels(source.dtype, request, channels);
   for (let c = 0; c < channels; c++) planeOf(picked, c).set(planeOf(all, wanted && given !== channels ? wanted[c] : c));
   return picked;

@@ -77,7 +77,7 @@ export class Runner {
     if (derived) return derived(this, request);
     const { retries = 2 } = this.options;
     const recipe = this.pool && source.recipe;
-    if (!recipe) return { op: 'pixels', pixels: await readTile(source, request, retries) };
+    if (!recipe) return { op: 'pixels', pixels: await readTile(source, { ...request, into: undefined }, retries) };
     const { signal, level, x, y, width, height, channels } = request;
     const read: Plan = { op: 'read', recipe, request: { level, x, y, width, height, channels }, retries };
     return this.onGpu ? { op: 'pixels', pixels: await this.runOnHost('pixels', { tiles: [read] }, signal) } : read;

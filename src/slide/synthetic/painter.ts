@@ -1,6 +1,7 @@
 import { range } from '../../core/math.js';
-import { createPixels, planeOf, type PixelArray, type Pixels, type Rect } from '../../core/pixels.js';
+import { planeOf, type PixelArray, type Pixels, type Rect } from '../../core/pixels.js';
 import { hash } from '../../core/random.js';
+import { blankTile, type TileRequest } from '../../core/source.js';
 import { IMMUNE, type Nucleus, type Tissue } from './tissue.js';
 
 export type Modality = 'brightfield' | 'fluorescence';
@@ -49,8 +50,9 @@ export class Painter {
     };
   }
 
-  paint(window: Rect, downsample: number): Pixels {
-    const pixels = createPixels(this.modality === 'brightfield' ? 'uint8' : 'uint16', window, 3);
+  paint(window: TileRequest): Pixels {
+    const downsample = 2 ** window.level;
+    const pixels = blankTile(this.modality === 'brightfield' ? 'uint8' : 'uint16', window, 3);
     const planes = range(3).map((c) => planeOf(pixels, c));
     const { spacing } = this.tissue.settings;
     const showsNuclei = spacing / downsample >= MIN_SPACING;

@@ -82,7 +82,7 @@ export function syntheticSlide(options: SyntheticOptions): SyntheticSlide {
     recipe: { kind: 'synthetic', key: JSON.stringify(settings), args: settings },
     async read(request) {
       checkRequest(slide, request);
-      return painter.paint(request, 2 ** request.level);
+      return painter.paint(request);
     },
     polygons: async ({ region, signal } = {}) => outlineNuclei(tissue, regionOf(slide, { region }), signal),
   };
