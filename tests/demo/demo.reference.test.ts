@@ -23,10 +23,9 @@ async function checkCrops(demo, rows) {
   expect(found.shape).toEqual([rows.length, 4, 64, 64]);
   expect(found.ids).toEqual(rows.map(({ label }) => label));
   expect(found.centroidX).toEqual(rows.map(({ centroid_x }) => centroid_x));
-  // Masks are grown a little and softened.
-  expect(rows.filter(({ area }, i) => found.maskAreas[i] < 0.8 * area || found.maskAreas[i] > 2 * area + 50)).toEqual(
-    [],
-  );
+  // Softening keeps a mask's sum; filling its holes and cutting it to the crop may change it.
+  const kept = rows.filter(({ area }, i) => Math.abs(found.maskAreas[i] / area - 1) < 0.05);
+  expect(kept.length / rows.length).toBeGreaterThan(0.9);
 }
 
 async function explore(demo, image, count, overlays) {

@@ -13,7 +13,7 @@ with h5py.File(sys.argv[1]) as file:
                 "shape": images.shape,
                 "ids": file["obs/scportrait_cell_id"][:].tolist(),
                 "centroidX": file["obs/centroid_x"][:].tolist(),
-                "maskAreas": (images[:, 0] > 0.5).sum(axis=(1, 2)).tolist(),
+                "maskAreas": images[:, 0].sum(axis=(1, 2), dtype="float64").tolist(),
             }
         )
     )

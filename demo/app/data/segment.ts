@@ -59,6 +59,16 @@ export function readNuclei(
   return readWindow(ctx, nuclearSource(ctx, slide, choice), { ...rect, level: 0, signal }, { workers: viewWorkers });
 }
 
+/**
+ * Halfway between the means of the two sides. That is where Otsu's threshold lies too, unless the histogram is empty
+ * there: then it lies at the very top of the background, which another part of the slide may exceed.
+ */
+function centreInGap(sorted: Float64Array, threshold: number): number | undefined {
+  const split = sorted.findIndex((value) => value > threshold);
+  const mean = (part: Float64Array): number => part.reduce((sum, value) => sum + value, 0) / part.length;
+  return split > 0 ? (mean(sorted.subarray(0, split)) + mean(sorted.subarray(split))) / 2 : undefined;
+}
+
 /** Settings with Otsu's threshold of one window. The same threshold then serves the preview and every run. */
 export async function fitThreshold(
   ctx: Context,
@@ -72,10 +82,7 @@ export async function fitThreshold(
   signal.throwIfAborted();
   const values = sortedSample(nuclei.data);
   const [low, high] = limitsOf(values, 0, 99.9);
-  // In an empty stretch of the histogram Otsu's lies at the low end; the middle is safer elsewhere on the slide.
-  const usable = Number.isFinite(threshold)
-    ? (threshold + (values.find((value) => value > threshold) ?? threshold)) / 2
-    : high;
+  const usable = centreInGap(values, threshold) ?? (Number.isFinite(threshold) ? threshold : high);
   return {
     choice,
     range: [Math.min(low, usable), Math.max(high, usable)],

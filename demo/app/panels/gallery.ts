@@ -75,7 +75,7 @@ export function setUpGallery(): void {
   });
   const layOut = (): void => {
     const cells = state.cells.value;
-    const [first, all] = [page.value * PAGE, cells?.table.rowCount ?? 0];
+    const [first, all] = [page.value * PAGE, cells?.count ? cells.table.rowCount : 0];
     crops = cells
       ? Array.from({ length: clamp(all - first, 0, PAGE) }, (_, i) => createCrop(cells, rowAt(first + i), side))
       : [];

@@ -55,7 +55,7 @@ function drawScatter(out: CanvasRenderingContext2D, cells: Cells, xs: Float64Arr
   const colors = new Map(
     cells.hasClasses ? colorsOfClasses(cells).legend.map(({ name, color }) => [name, toHex(color)]) : [],
   );
-  const [accent, side] = [themeColor('accent'), xs.length > 5000 ? 1.5 : 2.5];
+  const [accent, side] = [themeColor('accent'), xs.length > 5000 ? 1.5 : xs.length > 200 ? 2.5 : 4];
   out.globalAlpha = 0.65;
   for (let row = 0; row < xs.length; row += step) {
     out.fillStyle = colors.get(classes[row]) ?? accent;

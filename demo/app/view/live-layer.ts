@@ -45,7 +45,7 @@ const PREVIEW: LiveKind = {
 
 const ATOMS: LiveKind = {
   title: 'Atoms',
-  side: 640,
+  side: 768,
   async analyse(ctx, nuclei, { parameters }, signal) {
     const { threshold, minDistance, speckleRadius } = parameters;
     const smooth = await (await gaussian(ctx, nuclei, { sigma: speckleRadius / 2 })).read();
@@ -60,7 +60,7 @@ const ATOMS: LiveKind = {
         const atoms = await renderLabels(ctx, tile, { color: COLOR, opacity: 0.15, outline: 2 });
         const style = {
           edgeThickness: 1,
-          pointRadius: 2,
+          pointRadius: 2.5,
           pointOutline: 1,
           edgeColor: [1, 0.9, 0],
           pointColor: [1, 0.9, 0],
