@@ -8,20 +8,19 @@ const GOAL_MS = 100;
 /** The table, the plot and the overlay of the result belong to the run too. */
 const AFTERMATH_MS = 2000;
 
-/** Runs in the page. Browsers report only tasks of 50 ms or more, so a timer finds the longest pause as well. */
-function watchMainThread() {
-  const watched = (globalThis.watched = { tasks: [], longestPause: 0 });
-  new PerformanceObserver((list) => watched.tasks.push(...list.getEntries().map(({ duration }) => duration))).observe({
-    type: 'longtask',
-  });
-  let last = performance.now();
-  setInterval(() => {
-    watched.longestPause = Math.max(watched.longestPause, performance.now() - last);
-    last = performance.now();
-  }, 4);
+/** The tasks of the page's main thread, in ms by the clock and in ms of the processor's time. */
+function mainThreadTasks({ traceEvents }) {
+  const threads = traceEvents.filter(({ name, args }) => name === 'thread_name' && args.name === 'CrRendererMain');
+  const tasks = traceEvents
+    .filter(
+      ({ name, dur, pid, tid }) => name === 'RunTask' && dur && threads.some((t) => t.pid === pid && t.tid === tid),
+    )
+    .map(({ dur, tdur = 0 }) => ({ clock: dur / 1000, cpu: tdur / 1000 }));
+  if (tasks.length === 0) throw new Error("Chromium's trace has no task of the main thread.");
+  return tasks;
 }
 
-/** `longestTaskMs` is null if no task took 50 ms. `longestPauseMs` also counts tasks that run back to back. */
+/** `longestTaskMs` is by the clock. `longestTaskCpuMs` leaves out the time in which other threads had the core. */
 export async function measureResponsiveness({ side = 20_000, backend = 'auto' } = {}) {
   const site = await serveDemo();
   let browser;
@@ -38,22 +37,23 @@ export async function measureResponsiveness({ side = 20_000, backend = 'auto' } 
     await reach(/measured/);
     await page.waitForTimeout(AFTERMATH_MS);
 
-    await page.evaluate(watchMainThread);
+    await browser.startTracing(page, { categories: ['disabled-by-default-devtools.timeline'] });
     const start = performance.now();
     await page.getByRole('button', { name: 'Segment whole slide' }).click();
     await reach(/segmented/);
     const seconds = (performance.now() - start) / 1000;
     await page.waitForTimeout(AFTERMATH_MS);
-    const { tasks, longestPause } = await page.evaluate(() => globalThis.watched);
+    const tasks = mainThreadTasks(JSON.parse(await browser.stopTracing()));
+    const longest = (time) => Math.round(tasks.reduce((most, task) => Math.max(most, task[time]), 0));
     const [, cells, ranOn] = /^([\d,]+) cells? .* on the (\w+)/.exec(await report.innerText());
     return {
       side,
       backend: ranOn.toLowerCase(),
       cells: Number(cells.replaceAll(',', '')),
       seconds,
-      longestTaskMs: tasks.length > 0 ? Math.max(...tasks) : null,
-      longestPauseMs: Math.round(longestPause),
-      tasksOverGoal: tasks.filter((duration) => duration > GOAL_MS).length,
+      longestTaskMs: longest('clock'),
+      longestTaskCpuMs: longest('cpu'),
+      tasksOverGoal: tasks.filter(({ clock }) => clock > GOAL_MS).length,
       goalMs: GOAL_MS,
     };
   } finally {

@@ -27,12 +27,18 @@ async function toDiscs({ count, coordinates, ids, classes }: PointObjects): Prom
   return packer.finish();
 }
 
+/** Puts the page's remedy in place of the programmer's, and recalls that the file was first tried as an image. */
+export function explainObjectsError(error: Error): never {
+  if (/micrometres.*pixelSize/.test(error.message)) {
+    throw new Error('The outlines are in micrometres, but the image has no pixel size. Enter it under Image.');
+  }
+  if (!error.message.includes('is not a file of objects')) throw error;
+  throw new Error(`${error.message} Nor is it a TIFF, SVS, OME-Zarr, PNG or JPEG image.`);
+}
+
 export async function readOutlines(ctx: Context, { source }: Slide, input: Blob | URL, job: Job): Promise<Outlined> {
   const options = { pixelSize: source.pixelSize, keepProperties: false, ...job.step('Reading outlines') };
-  const file = await readObjects(input, options).catch((error: unknown) => {
-    if (!(error instanceof Error) || !error.message.includes('pixelSize')) throw error;
-    throw new Error('The outlines are in micrometres, but the image has no pixel size. Enter it under Image.');
-  });
+  const file = await readObjects(input, options).catch(explainObjectsError);
   const { name, points, skipped } = file;
   const usesPoints = file.polygons.count === 0 && points.count > 0;
   const polygons = usesPoints ? await toDiscs(points) : file.polygons;

@@ -1,6 +1,7 @@
 // The ways in: samples, picked and dropped files, and addresses.
 import { readObjects } from 'cytotile/io';
 import { currentRequest, open } from '../data/analysis.js';
+import { explainObjectsError } from '../data/outlines.js';
 import { listDropped, listFiles, sortFiles, sortUrl, type Picked } from '../data/picked.js';
 import { listSamples } from '../data/samples.js';
 import { byId } from '../dom.js';
@@ -19,7 +20,9 @@ async function take({ image, objects, labels }: Picked): Promise<void> {
     open({ origin, labels, objects: objects ?? (labels ? undefined : waiting) });
     waiting = undefined;
   } else if (objects) {
-    const { name, census } = await readObjects(objects, { keepUnit: true, keepProperties: false });
+    const { name, census } = await readObjects(objects, { keepUnit: true, keepProperties: false }).catch(
+      explainObjectsError,
+    );
     waiting = objects;
     state.notice.set(
       `${name} has ${formatCount(census.objectCount, 'object')}. Now open the image that they belong to.`,

@@ -37,10 +37,14 @@ export function selectedPlace(): number {
 function formatterOf(column: Column): (row: number) => string {
   const { values } = column;
   if (isText(column)) return (row) => String(values[row] ?? '');
-  const first = Array.from(values.slice(0, 500) as Float64Array).filter(Number.isFinite);
-  const largest = Math.max(0, ...first.map(Math.abs));
+  const count = Math.min(values.length, 300);
+  const some = Array.from(
+    { length: count },
+    (_, i) => values[Math.floor((i * values.length) / count)] as number,
+  ).filter(Number.isFinite);
+  const largest = Math.max(0, ...some.map(Math.abs));
   const decimals = largest >= 10 ? 2 : 5;
-  const isWhole = first.every(Number.isInteger);
+  const isWhole = some.every(Number.isInteger);
   return (row) => {
     const value = values[row] as number;
     if (Number.isNaN(value)) return '';
