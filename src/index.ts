@@ -14,6 +14,7 @@ export {
   polygonGeometry,
   PolygonPacker,
   type PackedPolygons,
+  type PolygonIdentity,
   type PolygonsInput,
 } from './core/polygons.js';
 export type { Progress, ProgressOptions } from './core/progress.js';

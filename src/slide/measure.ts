@@ -1,12 +1,11 @@
-import { joinArrays } from '../core/growing-array.js';
 import { LabelMap } from '../core/label-map.js';
 import type { Pixels, Rect } from '../core/pixels.js';
-import { yieldToEventLoop } from '../core/progress.js';
 import type { TileSource } from '../core/source.js';
 import { finishMeasurements, identify, type Measurements } from '../ops/measure/measurements.js';
 import { pickSums, SHAPE, type LabelSums } from '../ops/measure/sums.js';
 import type { Context } from '../runtime/context.js';
 import type { LabelOwners } from '../runtime/raster.js';
+import { collectColumns } from './collect-columns.js';
 import { completeMedians } from './medians.js';
 import { mergeSums } from './merge-sums.js';
 import { bytesPerPixel, regionOf, type SlideOptions } from './run/options.js';
@@ -66,26 +65,6 @@ async function* sumSlide(
   if (pass.grid.count === 0) yield mergeSums([], image?.channels ?? 0, median);
 }
 
-/** Joins one column of all batches in the order of `rows`, and lets go of the batches' own. */
-async function joinColumn<T extends object>(batches: T[], name: keyof T, rows: Uint32Array): Promise<Float64Array> {
-  await yieldToEventLoop();
-  const column = new Float64Array(rows.length);
-  let at = 0;
-  for (const batch of batches) {
-    const values = batch[name] as Float64Array;
-    for (let i = 0; i < values.length; i++) column[rows[at++]] = values[i];
-    (batch[name] as unknown) = null;
-  }
-  return column;
-}
-
-async function joinColumns<T extends object>(batches: T[], rows: Uint32Array): Promise<T> {
-  const joined = { ...batches[0] };
-  for (const name in joined)
-    if (joined[name] instanceof Float64Array) (joined[name] as unknown) = await joinColumn(batches, name, rows);
-  return joined;
-}
-
 /**
  * `measure` for a slide of any size, with the same result. `labels` is a label source or polygons; tiles without any
  * are not read from the image. Without an image, only shapes are measured.
@@ -97,32 +76,12 @@ export async function measureSlide(
   options: SlideMeasureOptions = {},
 ): Promise<Measurements> {
   const source = toLabelSource(ctx, 'labels', labels, image);
-  const batches: Measurements[] = [];
-  for await (const sums of sumSlide(ctx, source, image, options))
-    batches.push({ ...finishMeasurements(sums), id: [], class: [] });
-
-  const arrived = joinArrays(
-    Uint32Array,
-    batches.map((batch) => batch.label),
-  );
-  const label = arrived.toSorted();
-  await yieldToEventLoop();
-  const rowOf = LabelMap.from(label);
-  const rows = arrived.map((id) => rowOf.get(id, 0));
-  const channels: Measurements['channels'] = [];
-  for (const c of batches[0].channels.keys())
-    channels.push(
-      await joinColumns(
-        batches.map((batch) => batch.channels[c]),
-        rows,
-      ),
-    );
-  return {
-    ...(await joinColumns(batches, rows)),
-    count: label.length,
-    channels,
-    ...identify(label, traitsOf(source).owners?.()),
+  const { mostLabels, owners } = traitsOf(source);
+  const batches = async function* (): AsyncGenerator<Measurements> {
+    for await (const sums of sumSlide(ctx, source, image, options)) yield finishMeasurements(sums);
   };
+  const table = await collectColumns(batches(), mostLabels);
+  return { ...table, ...identify(table.label, owners?.()) };
 }
 
 function pickOwners({ labels, ids, classes }: LabelOwners, owners: number[]): LabelOwners {

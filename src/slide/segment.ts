@@ -175,6 +175,7 @@ export async function segmentSlide(
   const labels = derive(ctx, layout, options, {
     plan: async (reader, request) => ({ op: 'pixels', pixels: await segmenter.label(reader, picked, request) }),
     mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
+    mostLabels: picked.seeds.length / 2,
     // A cell is connected, so one that does not reach the seam does not go on beyond it.
     endsAbove: (_, maxY, seam) => maxY < seam,
   });

@@ -12,6 +12,8 @@ export interface Traits {
   mayHaveLabels?: (rect: Rect) => boolean;
   /** Whether a label that has been seen down to `maxY` certainly has no pixel from the row `seam` on. */
   endsAbove?: (label: number, maxY: number, seam: number) => boolean;
+  /** No more different labels than this. */
+  mostLabels?: number;
   owners?: () => LabelOwners;
 }
 

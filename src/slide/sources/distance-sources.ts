@@ -18,7 +18,7 @@ export function expandedSource(
 ): TileSource {
   checkOneChannel('labels', labels);
   const distance = checkNumber('distance', options.distance ?? 1, 0, MAX_DISTANCE);
-  const { mayHaveLabels, endsAbove, owners } = traitsOf(labels);
+  const { mayHaveLabels, endsAbove, mostLabels, owners } = traitsOf(labels);
   return derive(ctx, layoutLike(labels, 'uint32'), options, {
     async plan(runner, request) {
       const scaled = distance / downsampleOf(labels, request.level);
@@ -26,6 +26,7 @@ export function expandedSource(
     },
     mayHaveLabels: mayHaveLabels && ((rect) => mayHaveLabels(grow(rect, Math.ceil(distance)))),
     endsAbove: endsAbove && ((label, maxY, seam) => endsAbove(label, maxY, seam - Math.ceil(distance))),
+    mostLabels,
     owners,
   });
 }

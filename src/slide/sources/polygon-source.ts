@@ -31,6 +31,7 @@ export function polygonSource(
     },
     mayHaveLabels: (rect) => featuresInWindow(packed, mappingAt(0), rect).length > 0,
     endsAbove: labeling.labels ? undefined : (label, _, seam) => packed.bounds[4 * label - 1] <= seam,
+    mostLabels: packed.count,
     owners: () => ownersOf(packed, labeling),
   });
   checkSource('like', source);

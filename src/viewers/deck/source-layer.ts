@@ -59,6 +59,7 @@ function cropPicture({ data, width, height }: Rgba, rect: Rect): ImageData {
  */
 export class SourceLayer extends CompositeLayer<OwnProps> {
   static override layerName = 'CytotileSourceLayer';
+  /** @internal */
   declare state: { tiles?: Tiles; generation: number };
 
   constructor(
