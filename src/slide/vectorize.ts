@@ -1,4 +1,4 @@
-import { joinArrays } from '../core/growing-array.js';
+import { GrowingArray, joinArrays } from '../core/growing-array.js';
 import { LabelMap } from '../core/label-map.js';
 import type { Rect } from '../core/pixels.js';
 import type { TileSource } from '../core/source.js';
@@ -13,6 +13,10 @@ import { checkOneChannel } from './sources/derive.js';
 import type { TracedPieces } from './tasks/outline-tasks.js';
 
 type EndTest = Required<Traits>['endsAbove'];
+
+/** The outlines of many more runs would block the page as they arrive from a worker. */
+const RUNS_A_PART = 2 ** 14;
+const SAMPLE_STEP = 64;
 
 /** A stored label may turn up again anywhere, so where each ends takes a pass of its own to find. */
 async function findEnds(ctx: Context, labels: TileSource, options: SlideOptions): Promise<EndTest> {
@@ -29,6 +33,23 @@ function unfinishedLabels(runs: Runs, seam: number, endsAbove: EndTest): number[
   return Array.from(bottoms.labels()).filter(
     (label) => bottoms.get(label, 0) === seam || !endsAbove(label, bottoms.get(label, 0), seam),
   );
+}
+
+/** Parts of about equal size with ascending labels. The runs of a label stay together. */
+function* splitByLabel(runs: Runs): Generator<Runs> {
+  const sample = new Uint32Array(Math.ceil(runs.length / RUN.stride / SAMPLE_STEP))
+    .map((_, i) => runs[i * SAMPLE_STEP * RUN.stride + RUN.label])
+    .sort();
+  let low = 0;
+  for (const high of [...new Set(sample.filter((_, i) => ((i + 1) * SAMPLE_STEP) % RUNS_A_PART === 0)), Infinity]) {
+    const part = new GrowingArray(Uint32Array);
+    for (let at = 0; at < runs.length; at += RUN.stride) {
+      if (runs[at + RUN.label] <= low || runs[at + RUN.label] > high) continue;
+      for (let field = 0; field < RUN.stride; field++) part.push(runs[at + field]);
+    }
+    if (part.length > 0) yield part.view();
+    low = high;
+  }
 }
 
 /**
@@ -61,14 +82,16 @@ export async function* vectorizeSlide(
     open.push(traced.open);
     if (!pass.grid.endsRow(tile)) continue;
     const [runs, seam] = [joinArrays(Uint32Array, open), pass.grid.seamBelow(tile)];
-    const args = {
-      runs,
-      lastRow: seam - 1,
-      unfinished: endsAbove ? unfinishedLabels(runs, seam, endsAbove) : [],
-      options,
-    };
-    const stitched = await runner.runOnHost('stitchRuns', args, signal);
-    open = [stitched.open];
-    if (stitched.features.length > 0) yield stitched.features;
+    open = [];
+    for (const part of splitByLabel(runs)) {
+      const unfinished = endsAbove ? unfinishedLabels(part, seam, endsAbove) : [];
+      const stitched = await runner.runOnHost(
+        'stitchRuns',
+        { runs: part, lastRow: seam - 1, unfinished, options },
+        signal,
+      );
+      open.push(stitched.open);
+      if (stitched.features.length > 0) yield stitched.features;
+    }
   }
 }
