@@ -27,25 +27,32 @@ export async function measureResponsiveness({ side = 20_000, backend = 'auto' } 
   try {
     browser = await launchChromium({ softwareAdapter: false });
     const page = await browser.newPage({ viewport: { width: 1280, height: 720 } });
-    const report = page.getByRole('region', { name: 'Results' }).getByRole('status');
-    const reach = async (result) => {
-      await report.getByText(result).or(page.getByRole('alert')).first().waitFor({ timeout: 0 });
-      const [problem] = await page.getByRole('alert').allInnerTexts();
+    // Playwright's own searches run on the main thread too, so these are the cheapest kind.
+    const reach = async (word) => {
+      const outcome = (word) => {
+        const [problem, summary] = ['problem-text', 'summary'].map((id) => document.getElementById(id).textContent);
+        return (problem || summary.includes(word)) && { problem, summary };
+      };
+      const { problem, summary } = await (
+        await page.waitForFunction(outcome, word, { polling: 200, timeout: 0 })
+      ).jsonValue();
       if (problem) throw new Error(`The demo says: ${problem}`);
+      return summary;
     };
     await page.goto(`${site.url}?size=${side}&backend=${backend}`);
-    await reach(/measured/);
+    await reach('measured');
     await page.waitForTimeout(AFTERMATH_MS);
 
+    const button = await page.getByRole('button', { name: 'Segment whole slide' }).boundingBox();
     await browser.startTracing(page, { categories: ['disabled-by-default-devtools.timeline'] });
     const start = performance.now();
-    await page.getByRole('button', { name: 'Segment whole slide' }).click();
-    await reach(/segmented/);
+    await page.mouse.click(button.x + button.width / 2, button.y + button.height / 2);
+    const summary = await reach('segmented');
     const seconds = (performance.now() - start) / 1000;
     await page.waitForTimeout(AFTERMATH_MS);
     const tasks = mainThreadTasks(JSON.parse(await browser.stopTracing()));
     const longest = (time) => Math.round(tasks.reduce((most, task) => Math.max(most, task[time]), 0));
-    const [, cells, ranOn] = /^([\d,]+) cells? .* on the (\w+)/.exec(await report.innerText());
+    const [, cells, ranOn] = /^([\d,]+) cells? .* on the (\w+)/.exec(summary);
     return {
       side,
       backend: ranOn.toLowerCase(),

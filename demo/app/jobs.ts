@@ -63,6 +63,10 @@ export function runJob(body: JobBody, { restartable = true } = {}): void {
     .finally(() => running === own && setRunning(null));
 }
 
+export function letPageBreathe(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}
+
 export function restartJob(): void {
   running?.restart?.();
 }

@@ -2,7 +2,7 @@ import { toTable } from 'cytotile';
 import type { Column, Context, Measurements, PackedPolygons, Rect, Table, TileSource, Workers } from 'cytotile';
 import { measureSlide } from 'cytotile/slide';
 import { formatCount } from '../format.js';
-import type { Job, JobBody } from '../jobs.js';
+import { letPageBreathe, type Job, type JobBody } from '../jobs.js';
 import { NO_ROW, workersFor } from '../state.js';
 import type { Slide } from './slide.js';
 
@@ -66,7 +66,9 @@ export async function measureCells(
 ): Promise<Omit<Cells, 'verb' | 'seconds' | 'repeat'>> {
   const options = { ...job.step('Measuring', from), region: outlined.region, workers: workersOf(outlined) };
   const measured = await measureSlide(ctx, outlined.labels, slide.source, options);
-  await new Promise((resolve) => setTimeout(resolve));
+  await letPageBreathe();
+  const table = tabulate(measured, slide);
+  await letPageBreathe();
   const notes = [...outlined.notes];
   const missing = measured.uncovered.label.length;
   if (missing > 0) {
@@ -78,7 +80,7 @@ export async function measureCells(
   return {
     ...outlined,
     notes,
-    table: tabulate(measured, slide),
+    table,
     count: measured.count,
     hasClasses,
     backend: ctx.backend,

@@ -3,7 +3,7 @@ import { PolygonPacker, type Context, type PackedPolygons } from 'cytotile';
 import { openImage, readObjects, type ImageFileInput, type OpenImageOptions, type PointObjects } from 'cytotile/io';
 import { polygonSource, type SyntheticSlide } from 'cytotile/slide';
 import { formatCount, formatSize } from '../format.js';
-import type { Job } from '../jobs.js';
+import { letPageBreathe, type Job } from '../jobs.js';
 import { withMargin } from '../numbers.js';
 import type { Outlined } from './cells.js';
 import type { Slide } from './slide.js';
@@ -22,7 +22,7 @@ async function toDiscs({ count, coordinates, ids, classes }: PointObjects): Prom
       coordinates[2 * i + 1] + POINT_RADIUS * v,
     ]);
     packer.add({ type: 'Polygon', coordinates: [ring] }, ids[i], classes[i]);
-    if ((i + 1) % POINTS_BETWEEN_PAUSES === 0) await new Promise((resolve) => setTimeout(resolve));
+    if ((i + 1) % POINTS_BETWEEN_PAUSES === 0) await letPageBreathe();
   }
   return packer.finish();
 }
