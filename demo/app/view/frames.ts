@@ -35,7 +35,7 @@ export function isDrawing(): boolean {
 
 function describeRegion(): void {
   const region = state.region.value;
-  const drawn = region ? `Region: ${formatSize(region)} at x ${region.x}, y ${region.y}.` : '';
+  const drawn = region ? `Region: ${formatSize(region)} at ${region.x}, ${region.y}` : '';
   byId('region-text').textContent = isDrawing() ? 'Drag a rectangle on the picture.' : drawn;
 }
 
