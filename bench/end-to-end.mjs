@@ -7,7 +7,7 @@ import { against, hasPython, printTable, ROOT, rounded, runPython, withFolder, w
 
 const SIDE = 20_000;
 
-export async function makeFiles(folder) {
+async function makeFiles(folder) {
   const { polygonGeometry } = await import('../dist/index.js');
   const { writeGeoJson, writeOmeTiff } = await import('../dist/io.js');
   const { syntheticSlide } = await import('../dist/slide.js');

@@ -2,11 +2,12 @@
 import { execSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { measureResponsiveness } from './demo-responsiveness.mjs';
 import { benchEndToEnd } from './end-to-end.mjs';
 import { benchKernels } from './kernels.mjs';
 import { benchOperations } from './operations.mjs';
 import { benchExtraction, benchSlides } from './slides.mjs';
-import { ROOT } from './support.mjs';
+import { against, printTable, ROOT, rounded } from './support.mjs';
 
 const PARTS = {
   operations: benchOperations,
@@ -14,6 +15,13 @@ const PARTS = {
   slides: benchSlides,
   extraction: benchExtraction,
   'end-to-end': benchEndToEnd,
+  async responsiveness() {
+    const { side, backend, cells, seconds, longestTaskMs, goalMs } = await measureResponsiveness();
+    printTable('The demo segments a whole synthetic slide', [
+      ['Side', 'Back end', 'Cells', 'Seconds', 'Longest task of the main thread, ms'],
+      [side, backend, cells, rounded(seconds), against(longestTaskMs, goalMs, true)],
+    ]);
+  },
 };
 
 const { values, positionals } = parseArgs({

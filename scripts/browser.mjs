@@ -25,7 +25,7 @@ function findChromium() {
 }
 
 /** The path of a Chromium: CHROMIUM_PATH, else one on PATH, else one that is installed now. */
-export function ensureChromium() {
+function ensureChromium() {
   const found = findChromium();
   if (found) return found;
   const run = (command, ...args) =>

@@ -15,7 +15,7 @@ export function keyOffset(dtype: DType): number {
 }
 
 /** −0 and +0 share a key. Those of NaN lie outside `keyRange`. */
-export function keyOfFloatBits(bits: number): number {
+function keyOfFloatBits(bits: number): number {
   return (bits < 0 ? -bits : bits ^ 0x80000000) >>> 0;
 }
 

@@ -155,7 +155,7 @@ export class PolygonPacker {
   }
 }
 
-export function isPacked(polygons: unknown): polygons is PackedPolygons {
+function isPacked(polygons: unknown): polygons is PackedPolygons {
   return typeof polygons === 'object' && polygons !== null && 'featureStarts' in polygons;
 }
 

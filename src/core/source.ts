@@ -1,3 +1,6 @@
+import { checkInteger, invalidArgument } from './checks.js';
+import { checkSize } from './limits.js';
+import { range } from './math.js';
 import { createPixels, dtypeOf, type DType, type PixelArray, type Pixels, type Rect, type Size } from './pixels.js';
 
 export interface Level extends Size {
@@ -49,6 +52,24 @@ export interface TileSource {
   /** Present if workers can read this source by themselves. */
   readonly recipe?: SourceRecipe;
   read(request: TileRequest): Promise<Tile>;
+}
+
+/** Gives the channels that are wanted. */
+export function checkRequest(
+  { levels, channels: count }: Pick<TileSource, 'levels' | 'channels'>,
+  request: TileRequest,
+): readonly number[] {
+  if (typeof request !== 'object' || !request)
+    throw invalidArgument('request', request, '{ level, x, y, width, height }');
+  const level = levels[checkInteger('level', request.level, 0, levels.length - 1)];
+  checkInteger('width', request.width, 0, level.width - checkInteger('x', request.x, 0, level.width));
+  checkInteger('height', request.height, 0, level.height - checkInteger('y', request.y, 0, level.height));
+  const channels = request.channels ?? range(count);
+  if (!Array.isArray(channels) || channels.length === 0)
+    throw invalidArgument('channels', channels, 'a list of indices');
+  channels.forEach((channel, i) => checkInteger(`channels[${i}]`, channel, 0, count - 1));
+  checkSize('The window', request.width, request.height, channels.length);
+  return channels;
 }
 
 /** A tile of zeros to fill: in the request's own memory if that fits. */

@@ -1,3 +1,4 @@
+import { decodeBase64 } from '../core/base64.js';
 import { CytotileError, messageOf } from '../core/errors.js';
 
 const PAGE_BYTES = 65536;
@@ -5,8 +6,7 @@ const instances = new Map<string, WebAssembly.Exports>();
 
 function instantiate(base64: string): WebAssembly.Exports {
   try {
-    const binary = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-    return new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
+    return new WebAssembly.Instance(new WebAssembly.Module(decodeBase64(base64))).exports;
   } catch (cause) {
     const remedy = "It needs WebAssembly SIMD, and under a Content Security Policy, 'wasm-unsafe-eval'";
     throw new CytotileError('unsupported-platform', `The CPU back end cannot start: ${messageOf(cause)}. ${remedy}.`, {

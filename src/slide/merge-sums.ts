@@ -36,7 +36,7 @@ export function addValues(total: Float64Array, to: number, part: Float64Array, f
 }
 
 /** All the labels of several ascending lists, ascending, and the row of each. */
-export function uniteLabels(lists: readonly Uint32Array[]): { label: Uint32Array; rows: LabelMap } {
+function uniteLabels(lists: readonly Uint32Array[]): { label: Uint32Array; rows: LabelMap } {
   const label = joinArrays(Uint32Array, lists)
     .sort()
     .filter((value, i, sorted) => value !== sorted[i - 1]);

@@ -45,7 +45,7 @@ export function isBlob(value: unknown): value is Blob {
   return typeof (value as Blob | undefined)?.arrayBuffer === 'function' && typeof (value as Blob).slice === 'function';
 }
 
-export function blobStorage(blob: Blob): Storage {
+function blobStorage(blob: Blob): Storage {
   return {
     size: blob.size,
     read: async (offset, length) => new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer()),

@@ -2,7 +2,7 @@ import { CytotileError, messageOf, throwIfAborted } from '../../core/errors.js';
 import { joinArrays } from '../../core/growing-array.js';
 
 /** The most that is downloaded in one piece, which is how a server without range requests gives a file. */
-export const MAX_DOWNLOAD = 2 ** 30;
+const MAX_DOWNLOAD = 2 ** 30;
 
 const RETRY_DELAYS_MS = [50, 250, 1000];
 const LONGEST_RETRY_AFTER_MS = 10_000;

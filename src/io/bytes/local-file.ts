@@ -11,7 +11,7 @@ const REASONS: Record<string, string> = {
 /** Node refuses to read 2 GiB in one call. */
 const LONGEST_READ = 2 ** 30;
 
-export function fileError(path: string, cause: unknown): CytotileError {
+function fileError(path: string, cause: unknown): CytotileError {
   const reason = REASONS[(cause as { code?: string }).code ?? ''] ?? messageOf(cause);
   return new CytotileError('read-failed', `Could not open ${path}: ${reason}.`, { cause });
 }

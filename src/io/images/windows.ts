@@ -1,9 +1,7 @@
-import { checkInteger, invalidArgument } from '../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../core/errors.js';
-import { checkSize } from '../../core/limits.js';
 import { raceAbort } from '../../core/pipeline.js';
 import { bytesPerElement, intersect, rectOf, type Pixels, type Rect } from '../../core/pixels.js';
-import { blankTile, type TileRequest } from '../../core/source.js';
+import { blankTile, checkRequest, type TileRequest } from '../../core/source.js';
 import { ChunkCache } from './chunk-cache.js';
 import type { ChunkGrid, StoredImage, StoredLevel } from './image-file.js';
 import { asFileError, damaged } from './problems.js';
@@ -61,7 +59,7 @@ export function createWindowReader(image: StoredImage): WindowReader {
 
   async function read(request: TileRequest): Promise<Pixels> {
     checkOpen();
-    const channels = checkRequest(image, request);
+    const channels = checkRequest({ levels, channels: channelCount(levels[0]) }, request);
     throwIfAborted(request.signal);
     try {
       const window = blankTile(dtype, request, channels.length);
@@ -93,21 +91,6 @@ function cacheBudget({ levels: [level], dtype }: StoredImage): number {
     if (chunk.width >= level.width && chunk.height >= level.height) oneOfEach += rowBytes * chunk.height;
   }
   return CACHE_BYTES + Math.max(Math.min(band, BAND_CACHE_BYTES - CACHE_BYTES), Math.min(oneOfEach, 2 ** 30));
-}
-
-/** Returns the channels to read. */
-function checkRequest({ levels }: StoredImage, request: TileRequest): readonly number[] {
-  if (typeof request !== 'object' || !request)
-    throw invalidArgument('request', request, '{ level, x, y, width, height }');
-  const level = levels[checkInteger('level', request.level, 0, levels.length - 1)];
-  checkInteger('width', request.width, 0, level.width - checkInteger('x', request.x, 0, level.width));
-  checkInteger('height', request.height, 0, level.height - checkInteger('y', request.y, 0, level.height));
-  const count = channelCount(level);
-  const channels = request.channels ?? Array.from({ length: count }, (_, channel) => channel);
-  if (!Array.isArray(channels) || !channels.length) throw invalidArgument('channels', channels, 'a list of indices');
-  channels.forEach((channel, i) => checkInteger(`channels[${i}]`, channel, 0, count - 1));
-  checkSize('The window', request.width, request.height, channels.length);
-  return channels;
 }
 
 function* piecesOf({ grids }: StoredLevel, request: TileRequest, channels: readonly number[]): Generator<Piece> {

@@ -1,3 +1,4 @@
+import { decodeBase64 } from '../../core/base64.js';
 import { checkChoice } from '../../core/checks.js';
 import { range } from '../../core/math.js';
 import { packColor, type Color } from './color.js';
@@ -59,8 +60,8 @@ const TABLES = {
 
 function listColors(name: Colormap): Color[] {
   if (name === 'viridis' || name === 'magma') {
-    const bytes = atob(TABLES[name].join(''));
-    return range(256).map((entry) => range(3).map((k) => bytes.charCodeAt(3 * entry + k) / 255));
+    const bytes = decodeBase64(TABLES[name].join(''));
+    return range(256).map((entry) => range(3).map((k) => bytes[3 * entry + k] / 255));
   }
   const stops = STOPS[name];
   return range(256).map((entry) => {

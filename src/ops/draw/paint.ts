@@ -41,7 +41,7 @@ function mapArguments(work: Work, map: LabelMap): KernelArguments {
   return { label_map: resident.device(), map_shift: map.shift };
 }
 
-export function colorOfLabel(coloring: Coloring, label: number): number {
+function colorOfLabel(coloring: Coloring, label: number): number {
   if ('others' in coloring) return coloring.map?.get(label, coloring.others) ?? coloring.others;
   const { palette, seed } = coloring;
   return palette[seed === undefined ? countAtMost(palette.subarray(257), label) : hash(label + hash(seed)) >>> 24];

@@ -67,7 +67,7 @@ export function momentsOf(values: Float64Array, row: number): Moments {
 }
 
 /** The rows that `keep` lists, of an array with `stride` values a row. */
-export function pickRows(array: Float64Array, stride: number, keep: Uint32Array): Float64Array {
+function pickRows(array: Float64Array, stride: number, keep: Uint32Array): Float64Array {
   const picked = new Float64Array(keep.length * stride);
   for (let i = 0, at = 0; i < keep.length; i++) {
     for (let field = 0; field < stride; field++) picked[at++] = array[keep[i] * stride + field];

@@ -6,7 +6,7 @@ import type { PackedPolygons } from '../../core/polygons.js';
 import { featuresIn } from './spatial-index.js';
 
 /** Vertices are integers on a grid of 1/4096 pixel, so that every back end and tiling finds the same crossings. */
-export const GRID_SHIFT = 12;
+const GRID_SHIFT = 12;
 export const GRID = 1 << GRID_SHIFT;
 /** Stands for x after the last vertex of a ring. */
 export const RING_END = -0x80000000;

@@ -1,6 +1,5 @@
 import { checkInteger, describe, invalidArgument } from '../../core/checks.js';
 import { CytotileError, messageOf, throwIfAborted } from '../../core/errors.js';
-import { checkSize } from '../../core/limits.js';
 import { raceAbort } from '../../core/pipeline.js';
 import { ARRAY_TYPES, createPixels, dtypeOf, planeOf, viewAs, type Pixels } from '../../core/pixels.js';
 import type { Tile, TileRequest, TileSource } from '../../core/source.js';
@@ -24,17 +23,7 @@ export function checkSource(name: string, source: TileSource): void {
     throw invalidArgument(`${name}.dtype`, source.dtype, `one of ${Object.keys(ARRAY_TYPES).join(', ')}`);
 }
 
-export function checkRequest({ levels, channels: count }: TileSource, request: TileRequest): void {
-  const level = levels[checkInteger('level', request?.level, 0, levels.length - 1)];
-  checkSize('The window', request.width, request.height, request.channels?.length ?? count);
-  checkInteger('x', request.x, 0, level.width - request.width);
-  checkInteger('y', request.y, 0, level.height - request.height);
-  request.channels?.forEach((channel, i, all) =>
-    checkInteger(`channels[${i}]`, channel, i > 0 ? all[i - 1] + 1 : 0, count - 1),
-  );
-}
-
-export function describeTile({ level, x, y, width, height }: TileRequest): string {
+function describeTile({ level, x, y, width, height }: TileRequest): string {
   return `the ${width} × ${height} tile at x ${x}, y ${y} of level ${level}`;
 }
 

@@ -1,8 +1,9 @@
+import { checkInteger } from '../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../core/errors.js';
 import { mapInOrder } from '../../core/pipeline.js';
 import type { Pixels, Rect } from '../../core/pixels.js';
 import { yieldToEventLoop } from '../../core/progress.js';
-import type { TileRequest, TileSource } from '../../core/source.js';
+import { checkRequest, type TileRequest, type TileSource } from '../../core/source.js';
 import type { Workers } from '../../core/workers.js';
 import { checkContext, Context } from '../../runtime/context.js';
 import type { Plan } from '../tasks/plan.js';
@@ -89,6 +90,10 @@ export class Runner {
   }
 
   async read(source: TileSource, request: TileRequest): Promise<Pixels> {
+    // Only for ascending channels is it plain what a source that gives all of them has given.
+    checkRequest(source, request).forEach((channel, i, all) =>
+      checkInteger(`channels[${i}]`, channel, (all[i - 1] ?? -1) + 1),
+    );
     const plan = await this.plan(source, request);
     return plan.op === 'pixels' ? plan.pixels : this.run('pixels', { tiles: [plan] }, request.signal);
   }

@@ -4,7 +4,7 @@ import type { TileRequest, TileSource } from '../../core/source.js';
 import type { Context } from '../../runtime/context.js';
 import { relativeTo } from '../run/grid.js';
 import { checkOptions, type ComputeOptions } from '../run/options.js';
-import { checkRequest, checkSource } from '../run/read-tile.js';
+import { checkSource } from '../run/read-tile.js';
 import { Runner } from '../run/runner.js';
 import { withTraits, type Traits } from '../run/traits.js';
 import type { Plan } from '../tasks/plan.js';
@@ -37,7 +37,6 @@ export function derive(
   const source: TileSource = {
     ...layout,
     async read(request) {
-      checkRequest(source, request);
       return (await Runner.create(ctx, { workers, retries })).read(source, request);
     },
   };

@@ -1,9 +1,9 @@
 import { cropPixels, dtypeOf, type Pixels, type Size } from '../../core/pixels.js';
-import type { Level, TileRequest, TileSource } from '../../core/source.js';
+import { checkRequest, type Level, type TileRequest, type TileSource } from '../../core/source.js';
 import type { Context } from '../../runtime/context.js';
 import { toPixels, type PlainImage } from '../../runtime/image-input.js';
 import type { ComputeOptions } from '../run/options.js';
-import { checkRequest, checkSource } from '../run/read-tile.js';
+import { checkSource } from '../run/read-tile.js';
 import { Runner } from '../run/runner.js';
 
 /** Levels that halve until one fits a viewer's tile. */
@@ -43,6 +43,5 @@ export async function readWindow(
   options: ComputeOptions = {},
 ): Promise<Pixels> {
   checkSource('source', source);
-  checkRequest(source, request);
   return (await Runner.create(ctx, options)).read(source, request);
 }

@@ -3,9 +3,8 @@ import { CytotileError } from '../../core/errors.js';
 import { clamp, range } from '../../core/math.js';
 import { ARRAY_TYPES, copyOverlap, createPixels, planeOf } from '../../core/pixels.js';
 import type { DType, Pixels, Size } from '../../core/pixels.js';
-import type { PixelSize, TileRequest, TileSource } from '../../core/source.js';
+import { checkRequest, type PixelSize, type TileRequest, type TileSource } from '../../core/source.js';
 import { pixelSizeOf, toMicrometres } from '../../io/images/metadata.js';
-import { checkRequest } from '../../slide/run/read-tile.js';
 import { Limiter } from '../tiles/limiter.js';
 import { SharedCache } from '../tiles/shared-cache.js';
 

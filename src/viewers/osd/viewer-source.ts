@@ -1,8 +1,7 @@
 import { CytotileError, messageOf } from '../../core/errors.js';
 import { intersect, rectOf, type Pixels, type Rect } from '../../core/pixels.js';
-import type { Level, TileRequest, TileSource } from '../../core/source.js';
+import { checkRequest, type Level, type TileRequest, type TileSource } from '../../core/source.js';
 import { toPixels } from '../../runtime/image-input.js';
-import { checkRequest } from '../../slide/run/read-tile.js';
 import { Limiter } from '../tiles/limiter.js';
 import { SharedCache } from '../tiles/shared-cache.js';
 import { downloadTile, type Download } from './download.js';

@@ -1,3 +1,4 @@
+import { joinArrays } from '../../../core/growing-array.js';
 import type { Sink } from '../../output/sink.js';
 
 /** Stands for HDF5's undefined address, which is all ones. */
@@ -26,13 +27,7 @@ export function utf8(text: string): Uint8Array {
 }
 
 export function concat(...parts: ArrayLike<number>[]): Uint8Array {
-  const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  return bytes;
+  return joinArrays(Uint8Array, parts);
 }
 
 export function alignTo8(length: number): number {

@@ -3,7 +3,7 @@ import { isNode } from '../../bytes/location.js';
 import { onFirstUse } from './load.js';
 
 /** No deflate stream expands by more. */
-export const DEFLATE_RATIO = 1032;
+const DEFLATE_RATIO = 1032;
 
 const TOO_LONG = 'its compressed data holds more than its pixels';
 const loadZlib = /* @__PURE__ */ onFirstUse('deflate', () => import('node:zlib'));

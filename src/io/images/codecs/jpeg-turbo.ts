@@ -4,7 +4,8 @@ import { latin1 } from '../metadata.js';
 import { deinterleave, splitWords } from '../samples.js';
 import { assembleJpeg } from './jpeg-stream.js';
 import type { JpegDecoder } from './jpeg.js';
-import { decodeBase64, LARGEST_KEPT_MEMORY } from './wasm.js';
+import { decodeBase64 } from '../../../core/base64.js';
+import { LARGEST_KEPT_MEMORY } from './wasm.js';
 
 interface TurboJpeg {
   memory: WebAssembly.Memory;

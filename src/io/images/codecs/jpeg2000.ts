@@ -5,7 +5,8 @@ import { isNode } from '../../bytes/location.js';
 import { viewOf } from '../metadata.js';
 import { damaged, unsupported } from '../problems.js';
 import { deinterleave } from '../samples.js';
-import { decodeBase64, LARGEST_KEPT_MEMORY } from './wasm.js';
+import { decodeBase64 } from '../../../core/base64.js';
+import { LARGEST_KEPT_MEMORY } from './wasm.js';
 
 /** What the container says that a tile holds; the size is an upper bound. */
 export interface ExpectedTile extends Size {

@@ -1,6 +1,7 @@
 import type { Pixels, Size } from '../../../core/pixels.js';
 import { borrowBytes } from '../spare-buffers.js';
-import { decodeBase64, LARGEST_KEPT_MEMORY } from './wasm.js';
+import { decodeBase64 } from '../../../core/base64.js';
+import { LARGEST_KEPT_MEMORY } from './wasm.js';
 import code from '../../../../assembly/ycbcr.ts?wasm';
 
 interface Kernel {
