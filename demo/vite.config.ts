@@ -8,8 +8,8 @@ const root = fileURLToPath(new URL('.', import.meta.url));
 const pages = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((path) => path.endsWith('.html'));
 
 /** The library imports Node's modules only when it runs there, so Vite's stand-ins for them are never used. */
-const onwarn: Rolldown.InputOptions['onwarn'] = (warning, warn) => {
-  if (!warning.message.includes('externalized for browser compatibility')) warn(warning);
+const onLog: Rolldown.InputOptions['onLog'] = (level, log, handle) => {
+  if (!log.message.includes('externalized for browser compatibility')) handle(level, log);
 };
 
 export default mergeConfig(library, {
@@ -19,11 +19,11 @@ export default mergeConfig(library, {
   cacheDir: join(root, '../.cache/demo'),
   // Vite reloads the page when it meets a dependency that its first scan missed, such as one that only a worker imports.
   optimizeDeps: { entries: [...pages, '../src/workers/worker.ts'] },
-  worker: { rolldownOptions: { onwarn } },
+  worker: { rolldownOptions: { onLog } },
   build: {
     outDir: join(root, '../dist-demo'),
     emptyOutDir: true,
     chunkSizeWarningLimit: 2000,
-    rolldownOptions: { onwarn, input: pages.map((page) => join(root, page)) },
+    rolldownOptions: { onLog, input: pages.map((page) => join(root, page)) },
   },
 } satisfies UserConfig);

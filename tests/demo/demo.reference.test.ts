@@ -69,8 +69,7 @@ describe.each(['GPU', 'CPU'])('on the %s', (backend) => {
     await demo.page.getByText('50 µm').waitFor();
     await explore(demo, await openReference(path), count, OVERLAYS);
     await segmentAnew(demo);
-    // The software adapter would take a minute; the tests on the samples run a whole slide on it.
-    if (backend === 'GPU') return;
+
     await demo.press('Segment whole slide');
     expect(await demo.result(/whole image/)).toBeGreaterThan(count);
   }, 300_000);

@@ -8,7 +8,7 @@ export const viewer = OpenSeadragon({
   // A plain canvas needs no WebGL, and can be saved as it is.
   drawer: 'canvas',
   // Tiles meet on whole pixels of the screen, so that they need no overlap to hide their seams.
-  subPixelRoundingForTransparency: OpenSeadragon.SUBPIXEL_ROUNDING_OCCURRENCES.ALWAYS,
+  subPixelRoundingForTransparency: { '*': OpenSeadragon.SUBPIXEL_ROUNDING_OCCURRENCES.ALWAYS },
   smoothTileEdgesMinZoom: Infinity,
   // Its own keys turn and flip the picture, and miss a short press.
   keyboardNavEnabled: false,
