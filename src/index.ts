@@ -14,6 +14,7 @@ export {
   polygonGeometry,
   PolygonPacker,
   type PackedPolygons,
+  type PackerOptions,
   type PolygonIdentity,
   type PolygonsInput,
 } from './core/polygons.js';

@@ -50,19 +50,31 @@ function idOf({ id, properties }: AnyFeature): PolygonIdentity['id'] {
   return typeof value === 'string' || typeof value === 'number' ? value : null;
 }
 
+/** How much to expect, which saves growing. */
+export interface PackerOptions {
+  vertices?: number;
+  features?: number;
+  /** @internal */
+  allocate?: (length: number) => Float64Array;
+}
+
 /** Packs features one at a time, so that a file's GeoJSON never has to be in memory as a whole. */
 export class PolygonPacker {
   private readonly coordinates: GrowingArray<Float64Array>;
-  private readonly ringStarts = new GrowingArray(Uint32Array);
-  private readonly partStarts = new GrowingArray(Uint32Array);
-  private readonly featureStarts = new GrowingArray(Uint32Array);
-  private readonly bounds = new GrowingArray(Float64Array);
+  private readonly ringStarts: GrowingArray<Uint32Array>;
+  private readonly partStarts: GrowingArray<Uint32Array>;
+  private readonly featureStarts: GrowingArray<Uint32Array>;
+  private readonly bounds: GrowingArray<Float64Array>;
   private readonly ids: PackedPolygons['ids'] = [];
   private readonly classes: PackedPolygons['classes'] = [];
   private readonly properties: PackedPolygons['properties'] = [];
 
-  constructor(expectedVertices = 1024, allocate?: (length: number) => Float64Array) {
-    this.coordinates = new GrowingArray(Float64Array, 2 * expectedVertices, allocate);
+  constructor({ vertices = 1024, features = 64, allocate }: PackerOptions = {}) {
+    this.coordinates = new GrowingArray(Float64Array, 2 * vertices, allocate);
+    this.bounds = new GrowingArray(Float64Array, 4 * features, allocate);
+    [this.ringStarts, this.partStarts, this.featureStarts] = [0, 1, 2].map(
+      () => new GrowingArray(Uint32Array, features + 1),
+    );
     for (const starts of [this.ringStarts, this.partStarts, this.featureStarts]) starts.push(0);
   }
 
@@ -185,7 +197,7 @@ export function packInto(polygons: PolygonsInput, allocate?: (length: number) =>
     const geometry = feature?.type === 'Feature' ? feature.geometry : feature;
     if (geometry?.type === 'Polygon') shellVertices += geometry.coordinates?.[0]?.length ?? 0;
   }
-  const packer = new PolygonPacker(shellVertices, allocate);
+  const packer = new PolygonPacker({ vertices: shellVertices, features: features.length, allocate });
   for (const feature of features) {
     if (feature && 'geometry' in feature) {
       packer.add(feature.geometry, idOf(feature), classOf(feature.properties), feature.properties ?? null);

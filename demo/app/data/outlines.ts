@@ -15,7 +15,7 @@ const SYNTHETIC_REACH = 48;
 
 async function toDiscs({ count, coordinates, ids, classes }: PointObjects): Promise<PackedPolygons> {
   const corners = Array.from({ length: 8 }, (_, i) => [Math.cos((i * Math.PI) / 4), Math.sin((i * Math.PI) / 4)]);
-  const packer = new PolygonPacker(corners.length * (count + 1));
+  const packer = new PolygonPacker({ features: count, vertices: corners.length * (count + 1) });
   for (let i = 0; i < count; i++) {
     const ring = corners.map(([u, v]) => [
       coordinates[2 * i] + POINT_RADIUS * u,

@@ -105,7 +105,7 @@ export async function segmentCells(
   const notes = [`In ${area}: ${nuclearChoices(slide)[choice]} above ${formatShort(parameters.threshold)}.`];
   if (found.count > MOST_OUTLINES) return [{ labels: found, region, notes, isLazy: true }, FOUND];
 
-  const packer = new PolygonPacker(VERTICES_A_CELL * found.count);
+  const packer = new PolygonPacker({ features: found.count, vertices: VERTICES_A_CELL * found.count });
   const tracing = { ...where, groupPieces: true, ...job.step('Tracing outlines', FOUND, OUTLINED) };
   for await (const outlines of vectorizeSlide(ctx, found, tracing))
     for (const { geometry } of outlines) packer.add(geometry);

@@ -3,6 +3,7 @@ import { countAtMost } from '../../core/math.js';
 import { viewAs, type DType, type PixelArray } from '../../core/pixels.js';
 import type { Work } from '../../runtime/work.js';
 import { binCount, HALF_KEY, type Bins } from './bins.js';
+import { countLevels } from './levels.cpu.js';
 
 /** Keys are made a cache-sized piece at a time. */
 const PIECE = 8192;
@@ -22,14 +23,9 @@ function countBytes(bytes: Uint8Array, flip: number, counts: Uint32Array): void 
 }
 
 function countShorts(shorts: Uint16Array, flip: number, counts: Uint32Array): void {
-  let i = 0;
-  for (; i + 3 < shorts.length; i += 4) {
-    counts[shorts[i] ^ flip]++;
-    counts[shorts[i + 1] ^ flip]++;
-    counts[shorts[i + 2] ^ flip]++;
-    counts[shorts[i + 3] ^ flip]++;
-  }
-  for (; i < shorts.length; i++) counts[shorts[i] ^ flip]++;
+  const levels = countLevels(shorts);
+  counts.set(levels.subarray(flip));
+  counts.set(levels.subarray(0, flip), levels.length - flip);
 }
 
 /** For each value of a key's top half, the first bin that keys with it can fall in; −1 if they are not counted. */

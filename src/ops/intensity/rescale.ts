@@ -4,6 +4,7 @@ import { clamp } from '../../core/math.js';
 import { viewAs, type DType, type PixelArray } from '../../core/pixels.js';
 import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
+import { lookUpLevels } from './levels.cpu.js';
 
 export const CLIP = { none: 0, belowZero: 1, toUnit: 2 } as const;
 
@@ -52,25 +53,13 @@ export function rescaleCpu(
   }
 }
 
-/** Narrow types have so few values that a large plane looks its results up. */
 function rescaleByTable(work: Work, dtype: DType, values: PixelArray, map: LinearMap, result: Float32Array): void {
   const unsigned = keyBits(dtype) === 8 ? 'uint8' : 'uint16';
   const levels = work.array(unsigned, 2 ** keyBits(dtype));
   for (let i = 0; i < levels.length; i++) levels[i] = i;
   const table = work.array('float32', levels.length);
   rescaleCpu(viewAs(dtype, levels), map, table, 0, levels.length);
-  lookUp(viewAs(unsigned, values), viewAs('int32', table), viewAs('int32', result));
-}
-
-function lookUp(indices: Uint8Array | Uint16Array, table: Int32Array, result: Int32Array): void {
-  let i = 0;
-  for (; i + 3 < indices.length; i += 4) {
-    result[i] = table[indices[i]];
-    result[i + 1] = table[indices[i + 1]];
-    result[i + 2] = table[indices[i + 2]];
-    result[i + 3] = table[indices[i + 3]];
-  }
-  for (; i < indices.length; i++) result[i] = table[indices[i]];
+  lookUpLevels(viewAs(unsigned, values), table, result);
 }
 
 export function rescaleChannel(

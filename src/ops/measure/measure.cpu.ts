@@ -46,10 +46,8 @@ function addNarrowRun(
 ): void {
   let excess = 0;
   let squares = 0;
-  let min = values[at + VALUES.min] - pivot;
-  let max = values[at + VALUES.max] - pivot;
-  min |= 0;
-  max |= 0;
+  let min = (values[at + VALUES.min] - pivot) | 0;
+  let max = (values[at + VALUES.max] - pivot) | 0;
   pivot |= 0;
   for (let i = start; i < end; i++) {
     const offset = (plane[i] - pivot) | 0;

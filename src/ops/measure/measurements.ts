@@ -76,7 +76,12 @@ function finishShapes(shapes: Float64Array): ShapeColumns {
 function finishChannel(count: number, values: Float64Array, median?: Float64Array): ChannelMeasurements {
   const [sum, mean, std, min, max] = Array.from({ length: 5 }, () => new Float64Array(count));
   for (let row = 0; row < count; row++) {
-    ({ sum: sum[row], mean: mean[row], std: std[row], min: min[row], max: max[row] } = momentsOf(values, row));
+    const moments = momentsOf(values, row);
+    sum[row] = moments.sum;
+    mean[row] = moments.mean;
+    std[row] = moments.std;
+    min[row] = moments.min;
+    max[row] = moments.max;
   }
   return { sum, mean, std, min, max, ...(median && { median }) };
 }

@@ -61,7 +61,9 @@ export function momentsOf(values: Float64Array, row: number): Moments {
   const at = row * VALUES.stride;
   const count = values[at + VALUES.count];
   if (count === 0) return { count, sum: 0, mean: NaN, std: NaN, min: NaN, max: NaN };
-  const [sum, min, max] = [values[at + VALUES.sum], values[at + VALUES.min], values[at + VALUES.max]];
+  const sum = values[at + VALUES.sum];
+  const min = values[at + VALUES.min];
+  const max = values[at + VALUES.max];
   const variance = (values[at + VALUES.squares] - values[at + VALUES.excess] ** 2 / count) / count;
   return { count, sum, mean: min === max ? min : sum / count, std: Math.sqrt(Math.max(variance, 0)), min, max };
 }

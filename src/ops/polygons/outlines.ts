@@ -7,9 +7,9 @@ import { featuresIn } from './spatial-index.js';
 
 /** Vertices are integers on a grid of 1/4096 pixel, so that every back end and tiling finds the same crossings. */
 const GRID_SHIFT = 12;
-export const GRID = 1 << GRID_SHIFT;
+const GRID = 1 << GRID_SHIFT;
 /** Stands for x after the last vertex of a ring. */
-export const RING_END = -0x80000000;
+const RING_END = -0x80000000;
 
 export const PART = { firstVertex: 0, endVertex: 1, x: 2, y: 3, width: 4, height: 5, rank: 6, stride: 7 } as const;
 
@@ -32,12 +32,12 @@ export interface Outlines {
 }
 
 /** The first row whose sampling line is at or below `y`. */
-export function rowAt(y: number): number {
+function rowAt(y: number): number {
   return (y + GRID / 2 - 1) >> GRID_SHIFT;
 }
 
 /** The column from which a crossing at `x` switches the fill. */
-export function columnAt(x: number): number {
+function columnAt(x: number): number {
   return (x + GRID / 2) >> GRID_SHIFT;
 }
 
@@ -84,7 +84,7 @@ export function snapOutlines(
   const [originX, originY] = mapping.origin;
   const features = featuresInWindow(polygons, mapping, window);
   const vertices = allocate(2 * countVertices(polygons, features, mapping));
-  const parts = new GrowingArray(Int32Array, PART.stride * features.length);
+  const parts = new GrowingArray(Int32Array, PART.stride * features.length, allocate);
   let end = 0;
   for (let rank = 0; rank < features.length; rank++) {
     for (let part = featureStarts[features[rank]]; part < featureStarts[features[rank] + 1]; part++) {

@@ -39,7 +39,7 @@ export function fillOutlines(work: Work, outlines: Outlines): Raster<'uint32'> {
     rasterizeGpu(work, outlines, result.device());
     result.candidates = outlines.values.toSorted().filter((label, i, sorted) => label !== sorted[i - 1]);
   } else {
-    rasterizeCpu(work, outlines, result.host());
+    rasterizeCpu(outlines, result.host());
   }
   return result;
 }

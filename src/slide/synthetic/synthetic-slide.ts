@@ -36,9 +36,8 @@ async function outlineNuclei(
   signal?: AbortSignal,
 ): Promise<PackedPolygons> {
   const { spacing, filled } = tissue.settings;
-  const packer = new PolygonPacker(
-    Math.ceil(VERTICES * (width / spacing + 2) * (height / spacing + 2) * (filled ? 1 : 0.1)),
-  );
+  const features = Math.ceil((width / spacing + 2) * (height / spacing + 2) * (filled ? 1 : 0.1));
+  const packer = new PolygonPacker({ features, vertices: VERTICES * features });
   const directions = range(VERTICES).map((i) => [
     Math.cos((2 * Math.PI * i) / VERTICES),
     Math.sin((2 * Math.PI * i) / VERTICES),
