@@ -69,7 +69,8 @@ export class PolygonPacker {
   private readonly classes: PackedPolygons['classes'] = [];
   private readonly properties: PackedPolygons['properties'] = [];
 
-  constructor({ vertices = 1024, features = 64, allocate }: PackerOptions = {}) {
+  constructor(options: PackerOptions = {}) {
+    const { vertices = 1024, features = 64, allocate } = options;
     this.coordinates = new GrowingArray(Float64Array, 2 * vertices, allocate);
     this.bounds = new GrowingArray(Float64Array, 4 * features, allocate);
     [this.ringStarts, this.partStarts, this.featureStarts] = [0, 1, 2].map(
