@@ -30,7 +30,7 @@ export function flipCrossings(
       const column = max(<i32>((crossing + 2048) >> 12) - left, 0);
       if (column >= width) continue;
       const byte = flips + (row - top) * rowBytes + (column >> 3);
-      store<u8>(byte, <i32>load<u8>(byte) ^ (1 << (column & 7)));
+      store<u8>(byte, (<i32>load<u8>(byte)) ^ (1 << (column & 7)));
     }
   }
 }

@@ -1,5 +1,5 @@
 // The link between the picture and the rows, in both directions.
-import { pickLabel, type Position } from 'cytotile/openseadragon';
+import { pickLabel } from 'cytotile/openseadragon';
 import { boxOf, rowOfLabel } from '../data/cells.js';
 import { updater } from '../jobs.js';
 import { context, state, viewWorkers } from '../state.js';
@@ -17,21 +17,24 @@ export function goToRow(row: number): void {
 }
 
 export function setUpPicking(): void {
-  let position: Position;
+  const { viewport } = viewer;
+  // A place on the slide rather than on the screen, since the view may still be moving.
+  let point = viewport.getCenter();
   const pick = updater(async (signal) => {
     const cells = state.cells.value;
     if (!cells || !state.shown.value || state.preview.value) return;
+    const position = viewport.pixelFromPoint(point, true);
     const label = await pickLabel(viewer, context(), cells.labels, position, { signal, workers: viewWorkers });
     if (cells === state.cells.value) state.selected.set(rowOfLabel(cells, label));
   });
   viewer.addHandler('canvas-click', (event) => {
     if (!event.quick || isDrawing()) return;
-    position = event.position;
+    point = viewport.pointFromPixel(event.position, true);
     pick();
   });
   viewer.canvas.addEventListener('keydown', ({ key }) => {
     if (key !== 'Enter') return;
-    position = viewer.viewport.getContainerSize().divide(2);
+    point = viewport.getCenter();
     pick();
   });
 }
