@@ -25,13 +25,20 @@ export function hasPython(modules) {
 }
 
 /** Runs a program that prints JSON. */
-export function runForJson(command, args) {
-  const { status, stdout, stderr, error } = spawnSync(command, args, { encoding: 'utf8' });
+export function runForJson(command, args, env = {}) {
+  const { status, stdout, stderr, error } = spawnSync(command, args, {
+    encoding: 'utf8',
+    env: { ...process.env, ...env },
+  });
   if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${error?.message ?? stderr}`);
   return JSON.parse(stdout);
 }
 
-export const runPython = (script, ...args) => runForJson(PYTHON, [join(import.meta.dirname, script), ...args]);
+/** Makes glibc keep freed memory, so that Python's repeats, like ours, do not pay for touching fresh pages. */
+const REUSE_MEMORY = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 31) };
+
+export const runPython = (script, ...args) =>
+  runForJson(PYTHON, [join(import.meta.dirname, script), ...args], REUSE_MEMORY);
 
 export async function withFolder(use) {
   const folder = await mkdtemp(join(tmpdir(), 'cytotile-bench-'));
