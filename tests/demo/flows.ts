@@ -179,11 +179,9 @@ export async function checkOverlays(demo, names) {
 
 /** Moves a slider and gives how many cells the preview then has. */
 export async function preview(demo, slider, value) {
-  const count = async () => /Preview\s+([\d,]+) cell/.exec((await demo.legend.allInnerTexts()).join())?.[1];
-  const before = await count();
   await demo.page.getByRole('slider', { name: slider }).fill(String(value));
-  await expect.poll(async () => (await count()) ?? before, PATIENCE).not.toBe(before);
-  return Number((await count()).replaceAll(',', ''));
+  const text = await demo.legend.and(demo.page.locator('[aria-busy=false]')).innerText();
+  return Number(/Preview\s+([\d,]+) cell/.exec(text)[1].replaceAll(',', ''));
 }
 
 /** Segments a drawn region, whose cells must all lie inside it. Gives their rows. */

@@ -49,10 +49,9 @@ describe.each(BACKENDS)('OpenSeadragon on the %s', (backend) => {
       for (const view of VIEWS) {
         look(viewer, view);
         const screen = await settle(viewer);
-        // The canvas drawer stretches every tile by a pixel. Images are smoothed when enlarged; labels must not be.
-        const slack = drawer === 'canvas' ? 2 : 1;
-        expectBoard(screen, view, { channel: 0, slack: slack + view.zoom / 2 });
-        expectBoard(screen, view, { channel: 1, slack });
+        // Images are smoothed, on tiles that the canvas drawer moves to whole pixels; labels must not be.
+        expectBoard(screen, view, { channel: 0, slack: (drawer === 'canvas' ? 1.5 : 1) + view.zoom / 2 });
+        expectBoard(screen, view, { channel: 1, slack: 1 });
       }
     },
   );
@@ -73,7 +72,7 @@ describe.each(BACKENDS)('OpenSeadragon on the %s', (backend) => {
     look(viewer, { x: 0.5, y: 0.5, zoom: 540 });
     const { data } = await settle(viewer);
     const reds = data.filter((_, i) => i % 4 === 0);
-    expect(reds.reduce((a, b) => Math.max(a, b))).toBeLessThan(drawer === 'webgl' ? 130 : 165);
+    expect(reds.reduce((a, b) => Math.max(a, b))).toBeLessThan(130);
     expect(reds.filter((red) => Math.abs(red - 128) <= 1).length / reds.length).toBeGreaterThan(0.95);
     expect(seen).toContainEqual({ level: 0, x: 254, y: 126, downsample: 1, width: 132, height: 132 });
   });
@@ -118,6 +117,9 @@ describe.each(BACKENDS)('OpenSeadragon on the %s', (backend) => {
     expect(visibleRegion(viewer)).toEqual({ x: 0, y: 0, ...SIZE });
     look(viewer, { x: 1000, y: 1750, zoom: 1 });
     expect(visibleRegion(viewer)).toEqual({ x: 840, y: 1630, width: 320, height: 173 });
+    viewer.viewport.panTo(viewer.world.getItemAt(0).imageToViewportCoordinates(500, 500));
+    expect(visibleRegion(viewer)).toEqual({ x: 340, y: 380, width: 320, height: 240 });
+    look(viewer, { x: 1000, y: 1750, zoom: 1 });
     viewer.viewport.setFlip(true);
     expect(await pickLabel(viewer, ctx, labels, { x: 10, y: 10 }, OPTIONS)).toBe(labelAt(1150, 1640));
     expect(viewerSource(viewer)).toBe(labels);

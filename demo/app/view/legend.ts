@@ -44,3 +44,8 @@ export function showLegend(layer: keyof typeof legends, legend?: Legend): void {
     ...(shown.note ? [element('div', { className: 'hint' }, shown.note)] : []),
   );
 }
+
+/** While what it says belongs to earlier settings or an earlier view. */
+export function markLegendOutdated(isOutdated: boolean): void {
+  byId('legend').ariaBusy = String(isOutdated);
+}

@@ -11,7 +11,7 @@ import { middleOf } from '../numbers.js';
 import { watch } from '../signal.js';
 import { jobWorkers, state } from '../state.js';
 import { frame } from './frames.js';
-import { showLegend } from './legend.js';
+import { markLegendOutdated, showLegend } from './legend.js';
 import { viewer } from './viewer.js';
 
 interface Live {
@@ -89,7 +89,7 @@ export function setUpLiveLayer(): void {
     return last.nuclei;
   };
 
-  const update = updater(async (signal) => {
+  const analyse = async (signal: AbortSignal): Promise<void> => {
     const [shown, settings, kind] = [state.shown.value, state.segmentation.value, wantedKind()];
     if (!shown || current?.kind !== kind) {
       current?.layer.remove();
@@ -98,7 +98,6 @@ export function setUpLiveLayer(): void {
       showLegend('live', shown && kind ? { title: kind.title, note: 'Working…' } : undefined);
     }
     if (!shown || !settings || !kind) return;
-    if (kind === ATOMS) showLegend('live', { title: kind.title, note: 'Working…' });
     const view = visibleRegion(viewer);
     const region = middleOf(view, kind.side);
     if (region.width * region.height === 0) return showLegend('live', { title: kind.title, note: 'Nothing in view' });
@@ -116,7 +115,12 @@ export function setUpLiveLayer(): void {
     const isPart = region.width < view.width || region.height < view.height;
     showFrame(isPart ? region : null);
     showLegend('live', { title: kind.title, note: `${found} in ${isPart ? 'the frame' : 'view'}, ${took}` });
-  });
+  };
+  const queue = updater((signal) => analyse(signal).finally(() => signal.aborted || markLegendOutdated(false)));
+  const update = (): void => {
+    markLegendOutdated(true);
+    queue();
+  };
   watch([state.shown, state.segmentation, state.preview, state.overlay], update);
   watch([state.opacity], () => current?.layer.tiledImage.setOpacity(state.opacity.value));
   viewer.addHandler('animation-finish', () => void (wantedKind() && update()));

@@ -7,9 +7,6 @@ export const viewer = OpenSeadragon({
   element: byId('viewer'),
   // A plain canvas needs no WebGL, and can be saved as it is.
   drawer: 'canvas',
-  // Tiles meet on whole pixels of the screen, so that they need no overlap to hide their seams.
-  subPixelRoundingForTransparency: { '*': OpenSeadragon.SUBPIXEL_ROUNDING_OCCURRENCES.ALWAYS },
-  smoothTileEdgesMinZoom: Infinity,
   // Its own keys turn and flip the picture, and miss a short press.
   keyboardNavEnabled: false,
   showNavigationControl: false,
@@ -19,9 +16,6 @@ export const viewer = OpenSeadragon({
   minZoomImageRatio: 0.25,
   maxZoomPixelRatio: 16,
 });
-
-// The overlap stretches each tile by a pixel, which would move outlines off their cells.
-Object.assign(viewer.drawer, { minimumOverlapRequired: () => false });
 
 const { viewport } = viewer;
 const PAN_PIXELS = 80;

@@ -34,22 +34,25 @@ export function mirrored(image: TiledImage, x: number): number {
   return image.getFlip() ? image.getContentSize().x - x : x;
 }
 
-/** The point of an image that is now under a pixel of the viewer's element. */
-export function toImage({ viewport }: Viewer, image: TiledImage, position: Position): Position {
+/** The point of an image that is under a pixel of the viewer's element: now, or once the view has come to rest. */
+export function toImage({ viewport }: Viewer, image: TiledImage, position: Position, now = true): Position {
   const pixel = viewport.getContainerSize();
   const x = checkNumber('position.x', position?.x);
   pixel.x = viewport.getFlip() ? pixel.x - x : x;
   pixel.y = checkNumber('position.y', position.y);
-  const point = viewport.pointFromPixel(pixel, true);
-  const found = image.viewportToImageCoordinates(point.x, point.y, true);
+  const point = viewport.pointFromPixel(pixel, now);
+  const found = image.viewportToImageCoordinates(point.x, point.y, now);
   return { x: mirrored(image, found.x), y: found.y };
 }
 
-/** The pixels of level 0 that are in view, as far as the slide goes. The width or height is 0 if there are none. */
+/**
+ * The pixels of level 0 that are in view, or will be when a moving view comes to rest, as far as the slide goes. The
+ * width or height is 0 if there are none.
+ */
 export function visibleRegion(viewer: Viewer): Rect {
   const slide = slideOf(viewer);
   const view = viewer.viewport.getContainerSize();
-  const corners = [0, view.x].flatMap((x) => [0, view.y].map((y) => toImage(viewer, slide, { x, y })));
+  const corners = [0, view.x].flatMap((x) => [0, view.y].map((y) => toImage(viewer, slide, { x, y }, false)));
   // Rounding errors must not add a row or column.
   const first = (axis: 'x' | 'y'): number => Math.floor(Math.min(...corners.map((corner) => corner[axis])) + 1e-6);
   const end = (axis: 'x' | 'y'): number => Math.ceil(Math.max(...corners.map((corner) => corner[axis])) - 1e-6);

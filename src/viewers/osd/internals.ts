@@ -20,6 +20,7 @@ export interface ViewerTile {
 export interface ViewerImage {
   viewer: Viewer & { tileCache: { unloadTile(tile: ViewerTile, destroy: boolean): void } };
   getDrawArea(): unknown;
+  getRotation(): number;
   redraw(): void;
   subPixelRoundingForTransparency: unknown;
   smoothTileEdgesMinZoom: number;
@@ -64,7 +65,23 @@ export function stopTimeout({ jobId }: TileJob): void {
 /** OpenSeadragon.SUBPIXEL_ROUNDING_OCCURRENCES.ALWAYS */
 const ALWAYS_ROUND = 2;
 
+const unstretched = /* @__PURE__ */ new WeakSet<object>();
+
+/** The canvas drawer hides seams by stretching each tile a pixel, which would move outlines off their cells. */
+function keepUnstretched(image: ViewerImage): void {
+  const drawer = image.viewer.drawer as unknown as { minimumOverlapRequired(image: ViewerImage): boolean };
+  unstretched.add(image);
+  if (unstretched.has(drawer)) return;
+  unstretched.add(drawer);
+  const isStretched = drawer.minimumOverlapRequired.bind(drawer);
+  // Turned tiles cannot meet on whole pixels, so they do need it.
+  const isTurned = (each: ViewerImage): boolean =>
+    (each.getRotation() + each.viewer.viewport.getRotation()) % 360 !== 0;
+  drawer.minimumOverlapRequired = (each) => (!unstretched.has(each) || isTurned(each)) && isStretched(each);
+}
+
 export function prepareForTranslucency(image: ViewerImage): void {
+  keepUnstretched(image);
   // The WebGL drawer blends as if tiles were premultiplied, but by default does not upload them so.
   const drawer = image.viewer.drawer as { setUnpackWithPremultipliedAlpha?: (enabled: boolean) => void };
   drawer.setUnpackWithPremultipliedAlpha?.(true);
