@@ -140,6 +140,27 @@ describe('distances', () => {
     );
   });
 
+  // The CPU changes its method at a distance of 63, within a row and from row to row.
+  test('near and far sites side by side', () =>
+    forAll(
+      () => ({
+        size: fc.record({ width: integer(130, 300), height: integer(130, 200) }),
+        dots: fc.array(fc.tuple(integer(0, 14), integer(0, 9)), { minLength: 1, maxLength: 12 }),
+        distance: oneOf(62.9, 63, 63.01, 64, 90, Infinity),
+      }),
+      ({ size, dots, distance }) => {
+        const labelAt = (x, y) => 1 + dots.findIndex(([u, v]) => x === 21 * u && y === 21 * v);
+        const labels = typed(Uint8Array, grid(size, labelAt));
+        const mask = typed(Uint8Array, naive.invert(labels));
+        return expectOnBoth(
+          contexts,
+          (ctx) => Promise.all([expandLabels(ctx, labels, { distance }), distanceTransform(ctx, mask)]),
+          [naive.expandLabels(labels, distance).data, naive.distanceTransform(mask).data],
+          { relative: 3e-7 },
+        );
+      },
+    ));
+
   test('expandLabels reaches one pixel by default', () =>
     expectOnBoth(contexts, (ctx) => expandLabels(ctx, sketch('9.4..', '.....')), sketch('9944.', '9.4..').data));
 });

@@ -17,11 +17,22 @@ interface NearestFunctions {
 }
 
 const KINDS = { distance: 0, squared: 1, value: 2 };
-/** The module's arrays that have an entry for each column. */
-const ROW_ARRAYS = 8;
+/** What the module's arrays take for each column, and the columns that they have to spare. */
+const COLUMN_BYTES = 96;
+const SPARE_COLUMNS = 208;
 
-function gather(positions: Int32Array, values: Uint32Array, result: Uint32Array, start: number): void {
-  for (let x = 0; x < positions.length; x++) result[start + x] = positions[x] < 0 ? 0 : values[positions[x]];
+/** In place, four at a time, which spreads the loop's own cost. */
+function gather(row: Int32Array, values: Int32Array): void {
+  for (let x = 0; x < row.length; x += 4) {
+    const a = row[x];
+    const b = row[x + 1];
+    const c = row[x + 2];
+    const d = row[x + 3];
+    row[x] = a < 0 ? 0 : values[a];
+    row[x + 1] = b < 0 ? 0 : values[b];
+    row[x + 2] = c < 0 ? 0 : values[c];
+    row[x + 3] = d < 0 ? 0 : values[d];
+  }
 }
 
 export function findNearestCpu(sites: Bits, limit: number, output: Output): void {
@@ -29,14 +40,15 @@ export function findNearestCpu(sites: Bits, limit: number, output: Output): void
   const words = sites.words.host();
   const [simd, memory] = loadSimd<NearestFunctions>(
     nearestModule,
-    words.byteLength + 4 * ROW_ARRAYS * (width + 64) + 64,
+    words.byteLength + COLUMN_BYTES * (width + SPARE_COLUMNS),
   );
   new Int32Array(memory).set(words);
   const row = new Int32Array(memory, simd.begin(width, height, words.byteLength, limit, KINDS[output.kind]), width);
   const bits = viewAs('int32', output.result);
+  const values = output.kind === 'value' ? viewAs('int32', output.values) : null;
   for (let y = 0; y < height; y++) {
     simd.nextRow(y);
-    if (output.kind === 'value') gather(row, output.values, output.result, y * width);
-    else bits.set(row, y * width);
+    if (values) gather(row, values);
+    bits.set(row, y * width);
   }
 }
