@@ -39,7 +39,7 @@ const jobs = {
   },
   async extract() {
     const cells = await extractSlideCells(ctx, image, polygons, { workers, memory, sample: 100_000 });
-    return { cells: cells.layout.ids.length, ...(await writeH5sc(sinkBytesPerSecond ? slowSink : path, cells)) };
+    return { cells: cells.layout.label.length, ...(await writeH5sc(sinkBytesPerSecond ? slowSink : path, cells)) };
   },
 };
 

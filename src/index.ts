@@ -19,7 +19,7 @@ export {
   type PolygonsInput,
 } from './core/polygons.js';
 export type { Progress, ProgressOptions } from './core/progress.js';
-export type { Level, PixelSize, SourceRecipe, Tile, TileRequest, TileSource } from './core/source.js';
+export type { Level, PixelSize, Tile, TileRequest, TileSource } from './core/source.js';
 export type { Stats } from './core/stats.js';
 export type { Column, Table } from './core/table.js';
 export type { Workers } from './core/workers.js';
@@ -66,7 +66,7 @@ export { warpAffine, type WarpOptions } from './ops/filters/warp-affine.js';
 export { watershed, type WatershedOptions } from './ops/filters/watershed.js';
 
 export type { Fragment, ObjectMask } from './ops/labels/fragments.js';
-export { labelObjects, type LabelledObjects, type LabelObjectsOptions } from './ops/labels/label-objects.js';
+export { labelObjects, type LabeledObjects, type LabelObjectsOptions } from './ops/labels/label-objects.js';
 export {
   contactFractions,
   filterByContact,

@@ -15,8 +15,8 @@ Slide = namedtuple("Slide", "sample image objects options")
 HEADINGS = {
     "sample": ("sample", "sampleid", "samplename"),
     "image": ("image", "slide"),
-    "polygons": ("polygons",),
-    "labels": ("labels",),
+    "polygons": ("polygons", "polygon", "outlines", "geojson"),
+    "labels": ("labels", "masks", "mask"),
     "options": ("options",),
 }
 BYTE_ORDER_MARKS = (

@@ -1,4 +1,4 @@
-// The bin of a key, as `Bins` in src/ops/intensity/tally.ts defines it.
+// The bin of a key, as `Bins` in src/ops/intensity/bins.ts defines it.
 #read image
 #param length: u32, bin_count: u32, edge_count: u32, key_shift: u32
 

@@ -3,7 +3,6 @@ import { createContext, type Backend, type Context } from '../runtime/context.js
 
 interface WebGpuPackage {
   create(flags: string[]): GPU;
-  globals: object;
 }
 
 /** Node has no WebGPU of its own. The optional package `webgpu` brings Dawn, which is Chromium's. */
@@ -20,6 +19,5 @@ export async function openBackend(backend: Backend | 'auto'): Promise<Context> {
       { cause },
     );
   })) as WebGpuPackage | null;
-  Object.assign(globalThis, dawn?.globals);
   return createContext({ backend, gpu: dawn?.create([]) });
 }

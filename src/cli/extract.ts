@@ -1,5 +1,6 @@
 import { writeH5sc } from '../io/index.js';
 import { extractSlideCells } from '../slide/index.js';
+import { openCells } from './cells-input.js';
 import { IMAGE_FLAGS, OBJECT_FLAGS, RUN_FLAGS, type Command } from './job.js';
 
 const MAX_LISTED = 20;
@@ -7,7 +8,7 @@ const MAX_LISTED = 20;
 export const extract: Command = {
   usage: 'extract <image> <polygons or label image> -o <cells.h5sc>',
   summary: "Cut a small picture of every cell, into scPortrait's format",
-  inputs: 2,
+  inputs: { min: 2 },
   flags: {
     output: ['FILE', 'The file to write: .h5sc'],
     size: ['N', 'The side of a picture, even (default: 128)'],
@@ -18,7 +19,7 @@ export const extract: Command = {
     pad: [null, 'Extract cells near the border too, with zeros beyond it'],
     sample: ['N', 'Only N cells, drawn at random'],
     seed: ['N', 'Of the sample (default: 42)'],
-    ids: ['LIST', 'Only these labels, such as 3,17,40; polygons count from 1'],
+    ids: ['LIST', 'Only these cells, by the column id of measure, such as 3,17,40'],
     compression: ['NAME', 'lzf (default), gzip or none'],
     'batch-size': ['N', 'The most cells in a batch (default: 1000)'],
     'batches-in-flight': ['N', 'How many at once (default: what --memory allows)'],
@@ -29,14 +30,14 @@ export const extract: Command = {
   },
   async run(job) {
     const { flags, slideOptions, terminal, signal } = job;
-    const [imagePath, labelPath] = flags.positionals;
+    const [imagePaths, labelPath] = [flags.positionals.slice(0, -1), flags.positionals[flags.positionals.length - 1]];
     const options = {
       size: flags.number('size'),
       normalize: flags.has('no-normalize') ? false : (flags.numbers('normalize', 2) as [number, number] | undefined),
       pad: flags.has('pad'),
       sample: flags.number('sample'),
       seed: flags.number('seed'),
-      ids: flags.numbers('ids'),
+      ids: flags.list('ids'),
       maxBatchSize: flags.number('batch-size'),
       batchesInFlight: flags.number('batches-in-flight'),
     };
@@ -46,19 +47,21 @@ export const extract: Command = {
       signal,
     };
     const [path] = await job.output(['.h5sc', '.h5ad', '.h5']);
-    const [ctx, image] = [await job.context(), await job.image(imagePath)];
-    const masks = [await job.labels(labelPath, image)];
+    const [ctx, image] = [await job.context(), await job.image(imagePaths)];
+    const masks = [await openCells(job, labelPath, image)];
     const cytosol = flags.text('cytosol');
-    if (cytosol) masks.push(await job.labels(cytosol, image, false));
+    if (cytosol) masks.push(await openCells(job, cytosol, image, false));
 
     const cells = await extractSlideCells(ctx, image, masks, { ...slideOptions, ...options });
     await writeH5sc(path, cells, writing);
-    const { ids, skipped, uncovered } = cells.layout;
+    const { label, skipped, uncovered, unpaired } = cells.layout;
     if (skipped.length > 0) {
       const listed = `${skipped.slice(0, MAX_LISTED).join(', ')}${skipped.length > MAX_LISTED ? ', …' : ''}`;
       terminal.note(`Skipped ${skipped.length} cells too near the border, which --pad would keep: ${listed}.`);
     }
-    if (uncovered?.length) terminal.note(`${uncovered.length} polygons cover no pixel.`);
-    terminal.note(`Wrote ${ids.length} cells to ${path}.`);
+    if (unpaired.length > 0)
+      terminal.note(`${unpaired.length} cells have no pixel in ${cytosol}, so their channels are blank.`);
+    if (uncovered.length > 0) terminal.note(`${uncovered.length} polygons cover no pixel.`);
+    terminal.note(`Wrote ${label.length} cells to ${path}.`);
   },
 };

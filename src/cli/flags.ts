@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { messageOf } from '../core/errors.js';
+import { CytotileError, messageOf } from '../core/errors.js';
 
 /** For each flag: what its value is called in the help, or null if it takes none, and what it does. */
 export type FlagTable = Record<string, readonly [string | null, string]>;
@@ -8,6 +8,13 @@ export type FlagTable = Record<string, readonly [string | null, string]>;
 export class UsageError extends Error {}
 
 const SHORT: Record<string, string> = { output: 'o', help: 'h' };
+/** Other options have their flag's name in camel case. */
+const FLAG_OF_OPTION: Record<string, string> = {
+  min: 'min-area',
+  max: 'max-area',
+  distance: 'expand',
+  maxBatchSize: 'batch-size',
+};
 const BYTE_UNITS: Record<string, number> = { b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
 
 export class Flags {
@@ -36,6 +43,12 @@ export class Flags {
     return this.values[name] as string | undefined;
   }
 
+  list(name: string): string[] | undefined {
+    return this.text(name)
+      ?.split(',')
+      .map((part) => part.trim());
+  }
+
   choice<const T extends string>(name: string, choices: readonly T[]): T | undefined {
     const text = this.text(name);
     const found = choices.find((choice) => choice.toLowerCase() === text?.toLowerCase());
@@ -47,15 +60,12 @@ export class Flags {
     return this.numbers(name, 1)?.[0];
   }
 
-  /** Separated by commas. */
-  numbers(name: string, count?: number): number[] | undefined {
-    const numbers = this.text(name)
-      ?.split(',')
-      .map((part) => (part.trim() === '' ? NaN : Number(part)));
-    if (!numbers || (numbers.every(Number.isFinite) && numbers.length === (count ?? numbers.length))) return numbers;
+  numbers(name: string, count: number): number[] | undefined {
+    const numbers = this.list(name)?.map((part) => (part === '' ? NaN : Number(part)));
+    if (!numbers || (numbers.every(Number.isFinite) && numbers.length === count)) return numbers;
     throw this.mistake(
       name,
-      count === 1 ? 'a number, with a point for decimals' : `${count ?? 'some'} numbers with commas between them`,
+      count === 1 ? 'a number, with a point for decimals' : `${count} numbers with commas between them`,
     );
   }
 
@@ -66,6 +76,14 @@ export class Flags {
     const [, amount, unit = 'm'] = /^(\d+(?:\.\d+)?) *(?:([bkmgt])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
     if (!amount) throw this.mistake(name, 'a size such as 512MB or 2GB');
     return Number(amount) * BYTE_UNITS[unit];
+  }
+
+  /** The library's complaint about an option that came from a flag, as one about that flag. */
+  rephrase(error: unknown): unknown {
+    if (!(error instanceof CytotileError) || error.code !== 'invalid-argument') return error;
+    const [, option = '', rest] = /^(\w+)(?:\.\w+|\[\d\])?( is .*; it must be .*)$/.exec(error.message) ?? [];
+    const flag = FLAG_OF_OPTION[option] ?? option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    return this.has(flag) ? new UsageError(`--${flag}${rest.replace('at least min,', 'at least --min-area,')}`) : error;
   }
 
   private mistake(name: string, expected: string): UsageError {

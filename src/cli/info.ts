@@ -20,6 +20,7 @@ async function describeImage(job: Job, image: ImageFile): Promise<object> {
     seriesCount,
     labelNames,
     associatedImages,
+    companions: image.companions,
     firstPlane: stats?.values.map(({ min, max, sum, mean, std }) => ({ min, max, sum, mean, std })),
   };
 }
@@ -39,7 +40,7 @@ function inWords(value: unknown): string {
 export const info: Command = {
   usage: 'info <file>',
   summary: 'Describe an image or a file of objects',
-  inputs: 1,
+  inputs: { min: 1, max: 1 },
   flags: {
     json: [null, 'Print JSON'],
     stats: [null, "Also read an image's pixels, for each channel's minimum, maximum, sum, mean and deviation"],
@@ -50,7 +51,7 @@ export const info: Command = {
   async run(job) {
     const [path] = job.flags.positionals;
     const facts = (await isImageFile(path))
-      ? await describeImage(job, await job.image(path, { label: job.flags.text('label') }))
+      ? await describeImage(job, await job.open(path, { label: job.flags.text('label') }))
       : describeObjects(await job.objects(path, { keepUnit: true }));
     const lines = Object.entries(facts).filter(([, value]) => value !== undefined);
     job.terminal.clear();

@@ -1,16 +1,16 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { CytotileError, messageOf } from '../core/errors.js';
-import type { PackedPolygons } from '../core/polygons.js';
 import {
-  isImageFile,
   openImage,
   readObjects,
   type ImageFile,
+  type ImageFileInput,
   type ObjectFile,
   type OpenImageOptions,
   type ReadObjectsOptions,
 } from '../io/index.js';
+import { unitIn } from '../io/objects/columns.js';
 import type { SlideOptions } from '../slide/index.js';
 import type { Context } from '../runtime/context.js';
 import { openBackend } from './backend.js';
@@ -20,8 +20,8 @@ import type { Terminal } from './terminal.js';
 export interface Command {
   usage: string;
   summary: string;
-  /** How many files it takes. */
-  inputs: number;
+  /** How many files it takes; more are further channels of its image. */
+  inputs: { min: number; max?: number };
   flags: FlagTable;
   run(job: Job): Promise<void>;
 }
@@ -39,13 +39,14 @@ export const OBJECT_FLAGS: FlagTable = {
   unit: ['UNIT', 'What coordinates are in, if their file does not say: pixel or micrometre'],
   encoding: ['NAME', 'Of a text file that is not UTF-8 or UTF-16, such as windows-1252'],
   decimal: ['MARK', 'The decimal mark of a CSV file: . or ,'],
-  columns: ['LIST', "A table's columns, such as x=X_um,y=Y_um,id=Cell,class=Type"],
+  'object-types': ['LIST', "Only these of QuPath's objects, such as cell,detection"],
+  columns: ['LIST', "A table's columns or GeoJSON's properties, such as x=X_um,y=Y_um,id=Cell,class=Type"],
   rows: ['KIND', "What a table's rows are: points or vertices"],
 };
 
 export const RUN_FLAGS: FlagTable = {
   region: ['X,Y,W,H', 'Work on this rectangle only'],
-  'tile-size': ['N', 'The side of a tile; it never changes a result (default: about 1024)'],
+  'tile-size': ['N', 'The side of a tile (default: about 1024)'],
   workers: ['N', 'Worker threads; 0 for none (default: one a core, up to 8)'],
   memory: ['SIZE', 'For tiles in flight, such as 2GB; a bare number is MB (default: 512MB)'],
   backend: ['NAME', 'cpu (default), gpu or auto; the GPU needs the package webgpu'],
@@ -100,12 +101,26 @@ export class Job {
         throw new UsageError(`-o would overwrite the input ${input}.`);
     }
     await access(existing ? path : dirname(path), constants.W_OK).catch((cause) => {
-      throw new CytotileError('write-failed', `Could not write ${path}: ${messageOf(cause)}`, { cause });
+      const reason = cause?.code === 'ENOENT' ? `the folder ${dirname(path)} does not exist.` : messageOf(cause);
+      throw new CytotileError('write-failed', `Could not write ${path}: ${reason}`, { cause });
     });
     return [path, ending];
   }
 
-  async image(path: string, options: OpenImageOptions = {}): Promise<ImageFile> {
+  /** The image to analyse, from the files of its channels. What it leaves out unasked is said. */
+  async image(paths: string[]): Promise<ImageFile> {
+    const { flags, terminal } = this;
+    const image = await this.open(paths);
+    const { name, companions, palette } = image;
+    for (const [flag, size] of Object.entries({ z: image.sizeZ, t: image.sizeT, series: image.seriesCount })) {
+      if (size > 1 && !flags.has(flag)) terminal.note(`Using ${flag} 0 of the ${size} in ${name}; --${flag} chooses.`);
+    }
+    if (companions) terminal.note(`${name} has more channels in ${companions.join(', ')}; list those files after it.`);
+    if (palette) terminal.note(`${name} has a palette, so its values are indices and not colours.`);
+    return image;
+  }
+
+  async open(input: ImageFileInput, options: OpenImageOptions = {}): Promise<ImageFile> {
     const { flags, signal } = this;
     const plane = {
       z: flags.number('z'),
@@ -113,21 +128,21 @@ export class Job {
       series: flags.number('series'),
       pages: flags.choice('pages', ['channels', 'z', 't']),
     };
-    const image = await openImage(path, { ...plane, pixelSize: flags.number('pixel-size'), signal, ...options });
+    const image = await openImage(input, { ...plane, pixelSize: flags.number('pixel-size'), signal, ...options });
     this.cleanUps.push(() => image.close());
     return image;
   }
 
   objects(path: string, options: ReadObjectsOptions): Promise<ObjectFile> {
     const { flags, signal, terminal } = this;
-    const columns = flags
-      .text('columns')
-      ?.split(',')
-      .map((pair) => /^(x|y|id|class|geometry)=(.+)$/.exec(pair.trim())?.slice(1));
+    const columns = flags.list('columns')?.map((pair) => /^(x|y|id|class|geometry)=(.+)$/.exec(pair)?.slice(1));
     if (columns?.includes(undefined))
       throw new UsageError('--columns must be a list such as x=X_um,y=Y_um,id=Cell,class=Type.');
     return readObjects(path, {
-      unit: flags.choice('unit', ['pixel', 'micrometre']),
+      unit: flags.has('unit')
+        ? (unitIn(flags.text('unit') ?? '') ?? flags.choice('unit', ['pixel', 'micrometre']))
+        : undefined,
+      objectTypes: flags.list('object-types'),
       encoding: flags.text('encoding'),
       decimal: flags.choice('decimal', ['.', ',']),
       rows: flags.choice('rows', ['points', 'vertices']),
@@ -138,40 +153,7 @@ export class Job {
     });
   }
 
-  /** Polygons, or a label image, to go with `image`. */
-  async labels(
-    path: string,
-    image: ImageFile,
-    useNuclei = this.flags.has('nuclei'),
-  ): Promise<ImageFile | PackedPolygons> {
-    if (await isImageFile(path)) return this.labelImage(path);
-    const { name, polygons, nuclei, points, skipped } = await this.objects(path, {
-      pixelSize: image.pixelSize,
-      keepProperties: false,
-    });
-    for (const { reason, count } of skipped) this.terminal.note(`Skipped ${count} in ${name}: ${reason}.`);
-    if (points.count > 0 && polygons.count === 0) {
-      throw new CytotileError(
-        'invalid-geometry',
-        `${name} has ${points.count} points but no polygons, and points have no area.`,
-      );
-    }
-    if (points.count > 0) this.terminal.note(`Skipped ${points.count} in ${name}: points have no area.`);
-    if (!useNuclei) return polygons;
-    if (!nuclei) throw new CytotileError('invalid-geometry', `--nuclei was given, but ${name} has no nucleusGeometry.`);
-    return nuclei;
-  }
-
   async close(): Promise<void> {
     for (const cleanUp of this.cleanUps) await cleanUp();
-  }
-
-  /** The image's plane applies to labels only along the axes that they have too. */
-  private async labelImage(path: string): Promise<ImageFile> {
-    const label = this.flags.text('label');
-    const first = await this.image(path, { label, z: 0, t: 0, series: 0 });
-    const at = (flag: string, size: number): number => (size > 1 ? (this.flags.number(flag) ?? 0) : 0);
-    const plane = { z: at('z', first.sizeZ), t: at('t', first.sizeT), series: at('series', first.seriesCount) };
-    return Object.values(plane).some(Boolean) ? this.image(path, { label, ...plane }) : first;
   }
 }

@@ -11,11 +11,11 @@ import { Terminal } from './terminal.js';
 
 const COMMANDS = new Map<string, Command>(Object.entries({ info, measure, segment, extract }));
 const COMMON_FLAGS: FlagTable = { quiet: [null, 'Print errors only'], help: [null, 'Show this help'] };
-const EXIT = { failed: 1, usage: 2, SIGINT: 130, SIGTERM: 143 };
+const EXIT = { failed: 1, usage: 2, SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 
 function overview(): string {
   const commands = [...COMMANDS.values()].map(({ usage, summary }) => `  cytotile ${usage}\n      ${summary}`);
-  return `Analyse microscopy images and whole slides.\n\nUsage:\n${commands.join('\n')}\n\ncytotile <command> --help lists its options.`;
+  return `Analyse microscopy images and whole slides.\n\nUsage:\n${commands.join('\n')}\n\nAn image may be several files, one for each channel. cytotile <command> --help lists its options.`;
 }
 
 async function run([name, ...args]: string[], terminal: Terminal, signal: AbortSignal): Promise<void> {
@@ -30,15 +30,16 @@ async function run([name, ...args]: string[], terminal: Terminal, signal: AbortS
   const flags = new Flags(args, table);
   if (flags.has('help'))
     return console.log(`${command.summary}.\n\nUsage: cytotile ${command.usage} [options]\n\n${describeFlags(table)}`);
-  if (flags.positionals.length !== command.inputs) {
-    throw new UsageError(
-      `${name} takes ${command.inputs} file${command.inputs > 1 ? 's' : ''}, not ${flags.positionals.length}: cytotile ${command.usage}`,
-    );
-  }
+  const { min, max = Infinity } = command.inputs;
+  const { length } = flags.positionals;
+  if (length < min || length > max)
+    throw new UsageError(`${name} takes ${min} file${min > 1 ? 's' : ''}, not ${length}: cytotile ${command.usage}`);
   terminal.quiet = flags.has('quiet');
   const job = new Job(flags, terminal, signal);
   try {
     await command.run(job);
+  } catch (error) {
+    throw flags.rephrase(error);
   } finally {
     await job.close();
   }
@@ -47,7 +48,7 @@ async function run([name, ...args]: string[], terminal: Terminal, signal: AbortS
 async function main(): Promise<void> {
   const terminal = new Terminal();
   const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM'] as const) {
+  for (const name of ['SIGHUP', 'SIGINT', 'SIGTERM'] as const) {
     // Cancelling removes what was half written. A second signal ends the process at once.
     process.once(name, () => {
       process.exitCode = EXIT[name];

@@ -1,55 +1,14 @@
-import { CytotileError } from '../core/errors.js';
 import { checkSize } from '../core/limits.js';
 import { rectOf } from '../core/pixels.js';
 import type { TileSource } from '../core/source.js';
-import { writeGeoJson, writeOmeTiff, type ImageFile } from '../io/index.js';
+import { writeGeoJson, writeOmeTiff } from '../io/index.js';
 import { segmentLocal } from '../ops/segment/segment.js';
 import type { Context } from '../runtime/context.js';
-import {
-  channelSource,
-  filterSlide,
-  imageSource,
-  readWindow,
-  segmentSlide,
-  stainSource,
-  vectorizeSlide,
-} from '../slide/index.js';
+import { filterSlide, imageSource, readWindow, segmentSlide, vectorizeSlide } from '../slide/index.js';
 import { UsageError } from './flags.js';
 import { IMAGE_FLAGS, RUN_FLAGS, type Command, type Job } from './job.js';
 import { TABLE_ENDINGS, writeMeasurements } from './measure.js';
-
-const STAINS = [
-  { name: 'haematoxylin', pattern: /^(ha?ematoxylin|h)$/i, stains: undefined, channel: 0 },
-  { name: 'eosin', pattern: /^eosin$/i, stains: 'H&E', channel: 1 },
-  { name: 'DAB', pattern: /^dab$/i, stains: 'H-DAB', channel: 1 },
-] as const;
-
-function findChannel({ channels, channelNames = [], name }: ImageFile, wanted: string): number {
-  const exact = channelNames.indexOf(wanted);
-  const named = exact >= 0 ? exact : channelNames.findIndex((each) => each.toLowerCase() === wanted.toLowerCase());
-  if (named >= 0) return named;
-  if (/^\d+$/.test(wanted) && Number(wanted) < channels) return Number(wanted);
-  const names = channelNames.length > 0 ? ` (${channelNames.join(', ')})` : '';
-  throw new CytotileError(
-    'invalid-argument',
-    `--channel is "${wanted}", but ${name} has the channels 0 to ${channels - 1}${names}.`,
-  );
-}
-
-/** By default the nuclear stain: haematoxylin in a colour image, otherwise DAPI or Hoechst, otherwise channel 0. */
-function chooseChannel({ flags, terminal, slideOptions }: Job, ctx: Context, image: ImageFile): TileSource {
-  const wanted = flags.text('channel');
-  const stain = image.isRgb ? STAINS.find(({ pattern }) => pattern.test(wanted ?? 'h')) : undefined;
-  if (stain) {
-    const stains = stain.stains ?? flags.choice('stains', ['H&E', 'H-DAB']);
-    terminal.note(`Segmenting the ${stain.name} stain.`);
-    return channelSource(ctx, stainSource(ctx, image, { stains }), [stain.channel], slideOptions);
-  }
-  const nuclear = image.channelNames?.findIndex((name) => /dapi|hoechst/i.test(name)) ?? 0;
-  const channel = wanted === undefined ? Math.max(nuclear, 0) : findChannel(image, wanted);
-  if (image.channels > 1) terminal.note(`Segmenting channel ${image.channelNames?.[channel] ?? channel}.`);
-  return channelSource(ctx, image, [channel], slideOptions);
-}
+import { chooseChannel } from './nuclear-channel.js';
 
 async function findCells(
   { flags, slideOptions }: Job,
@@ -91,7 +50,7 @@ async function findCells(
 export const segment: Command = {
   usage: 'segment <image> -o <labels.ome.tif, cells.geojson or cells.csv>',
   summary: 'Find the cells in one channel or stain',
-  inputs: 1,
+  inputs: { min: 1 },
   flags: {
     output: ['FILE', 'Labels (.ome.tif), outlines (.geojson) or measurements (.csv, .parquet)'],
     channel: ['NAME', 'A name or index; in colour also haematoxylin, eosin or dab (default: the nuclear stain)'],
@@ -117,12 +76,15 @@ export const segment: Command = {
     const { flags, slideOptions, terminal } = job;
     const [path, ending] = await job.output(['.geojson', '.json', '.tif', '.tiff', ...TABLE_ENDINGS]);
     const [min, max, radius] = [flags.number('min-area'), flags.number('max-area'), flags.number('smooth')];
-    const [ctx, image] = [await job.context(), await job.image(flags.positionals[0])];
-    let labels = await findCells(job, ctx, chooseChannel(job, ctx, image));
+    const isTable = ending === '.csv' || ending === '.parquet';
+    if (flags.has('smooth') && !ending.endsWith('json')) throw new UsageError('--smooth goes with -o cells.geojson.');
+    if (flags.has('median') && !isTable) throw new UsageError('--median goes with -o cells.csv.');
+    const [ctx, image] = [await job.context(), await job.image(flags.positionals)];
+    let labels = await findCells(job, ctx, await chooseChannel(job, ctx, image));
     if (min !== undefined || max !== undefined)
       labels = await filterSlide(ctx, labels, { ...slideOptions, min, max, reindex: true });
 
-    if (ending === '.csv' || ending === '.parquet') return writeMeasurements(job, ctx, labels, image, [path, ending]);
+    if (isTable) return void (await writeMeasurements(job, ctx, labels, image, [path, ending]));
     const { signal, onProgress } = slideOptions;
     if (ending.endsWith('json')) {
       const smooth = radius === undefined ? undefined : ({ method: 'gaussian', radius } as const);

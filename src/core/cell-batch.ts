@@ -1,14 +1,18 @@
 /** What a run of single-cell extraction will give; known before its first batch. */
 export interface CellLayout {
-  /** The cells that will be extracted, ascending. */
-  ids: Uint32Array;
+  /** The cells that will be extracted, ascending, each with its id and class as `measure` gives them. */
+  label: Uint32Array;
+  id: (string | number)[];
+  class: (string | null)[];
   /** Their centroids in the first mask, in the slide's pixels. */
   centroidX: Float64Array;
   centroidY: Float64Array;
-  /** The cells left out because their window passes the border, ascending. */
+  /** The labels left out because their window passes the border, ascending. */
   skipped: Uint32Array;
   /** The labels of polygons that cover no pixel, and so are no cells. */
-  uncovered?: Uint32Array;
+  uncovered: Uint32Array;
+  /** The extracted labels that have no pixel in the second mask, so that their channels are blank. */
+  unpaired: Uint32Array;
   size: number;
   maskNames: string[];
   channelNames: string[];

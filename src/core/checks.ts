@@ -7,11 +7,20 @@ export function describe(value: unknown): string {
     return value.length > 8
       ? `a list of ${value.length}`
       : `[${value.map((item) => (Array.isArray(item) ? '[…]' : describe(item))).join(', ')}]`;
-  return typeof value === 'object' && value !== null ? Object.prototype.toString.call(value) : String(value);
+  if (typeof value !== 'object' || value === null) return typeof value === 'function' ? 'a function' : String(value);
+  if (value instanceof Promise) return 'a promise that was not awaited';
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  return kind === 'Object' ? `{ ${Object.keys(value).slice(0, 6).join(', ')} }` : `of the type ${kind}`;
 }
 
 export function invalidArgument(name: string, value: unknown, expected: string): CytotileError {
   return new CytotileError('invalid-argument', `${name} is ${describe(value)}; it must be ${expected}.`);
+}
+
+/** A bare value in their place would be ignored without a word. */
+export function checkOptions<T extends object>(options: T): T {
+  if (typeof options === 'object' && options !== null && !Array.isArray(options)) return options;
+  throw invalidArgument('options', options, 'an object with named options');
 }
 
 function describeRange(min: number, max: number): string {

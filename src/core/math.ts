@@ -21,7 +21,9 @@ export function reflect(i: number, size: number): number {
 
 /** The largest whole squared distance that is within `radius`. */
 export function squaredRadius(radius: number): number {
-  return Math.min(Math.floor(radius * radius), 2 ** 31 - 1);
+  const square = Math.floor(radius * radius);
+  // The square of √13 is a little below 13.
+  return Math.min(Math.sqrt(square + 1) <= radius ? square + 1 : square, 2 ** 31 - 1);
 }
 
 /** How many of the ascending `values` are at most `value`. */

@@ -46,13 +46,23 @@ export async function* mapInOrder<T, R>(
   }
 }
 
+// One listener serves all that wait on a signal: Node takes more than ten for a leak.
+const waiting = /* @__PURE__ */ new WeakMap<AbortSignal, Set<() => void>>();
+
+function waitersOf(signal: AbortSignal): Set<() => void> {
+  const waiters = waiting.get(signal) ?? new Set();
+  if (!waiting.has(signal)) signal.addEventListener('abort', () => waiters.forEach((abort) => abort()), { once: true });
+  waiting.set(signal, waiters);
+  return waiters;
+}
+
 /** Gives up on `promise` as soon as the signal is aborted, also if what it waits for never ends. */
 export function raceAbort<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
   if (!signal) return promise;
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(abortedError(signal));
-    promise.then(resolve, reject).then(() => signal.removeEventListener('abort', abort), reject);
+    const waiters = waitersOf(signal).add(abort);
+    promise.then(resolve, reject).then(() => waiters.delete(abort), reject);
     if (signal.aborted) abort();
-    else signal.addEventListener('abort', abort);
   });
 }

@@ -1,5 +1,5 @@
 import type { Feature, FeatureCollection, Geometry, MultiPolygon, Position } from 'geojson';
-import { describe, invalidArgument } from './checks.js';
+import { checkInteger, describe, invalidArgument } from './checks.js';
 import { CytotileError } from './errors.js';
 import { GrowingArray } from './growing-array.js';
 
@@ -200,7 +200,7 @@ export function packInto(polygons: PolygonsInput, allocate?: (length: number) =>
   }
   const packer = new PolygonPacker({ vertices: shellVertices, features: features.length, allocate });
   for (const feature of features) {
-    if (feature && 'geometry' in feature) {
+    if (typeof feature === 'object' && feature && 'geometry' in feature) {
       packer.add(feature.geometry, idOf(feature), classOf(feature.properties), feature.properties ?? null);
     } else {
       packer.add(feature);
@@ -211,6 +211,8 @@ export function packInto(polygons: PolygonsInput, allocate?: (length: number) =>
 
 /** One packed feature as GeoJSON again, with closed rings. */
 export function polygonGeometry(polygons: PackedPolygons, feature: number): MultiPolygon {
+  if (!isPacked(polygons)) throw invalidArgument('polygons', polygons, 'the result of packPolygons');
+  checkInteger('feature', feature, 0, polygons.count - 1);
   const { coordinates, ringStarts, partStarts, featureStarts } = polygons;
   const children = <T>(starts: Uint32Array, parent: number, make: (child: number) => T): T[] =>
     Array.from({ length: starts[parent + 1] - starts[parent] }, (_, i) => make(starts[parent] + i));

@@ -1,3 +1,5 @@
+import { invalidArgument } from './checks.js';
+
 export interface Progress {
   /** What is being done; work of several stages counts each from 0. */
   stage: string;
@@ -9,6 +11,13 @@ export interface Progress {
 export interface ProgressOptions {
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+}
+
+export function checkProgressOptions({ signal, onProgress }: ProgressOptions): void {
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean')
+    throw invalidArgument('signal', signal, "an AbortController's signal");
+  if (onProgress !== undefined && typeof onProgress !== 'function')
+    throw invalidArgument('onProgress', onProgress, 'a function');
 }
 
 /** Lets timers, input and painting run. Unlike a timer, a message is not slowed in a background tab. */

@@ -1,4 +1,4 @@
-import { checkInteger, invalidArgument } from './checks.js';
+import { checkInteger, checkPositive, invalidArgument } from './checks.js';
 import { checkSize } from './limits.js';
 import { range } from './math.js';
 import { createPixels, dtypeOf, type DType, type PixelArray, type Pixels, type Rect, type Size } from './pixels.js';
@@ -30,14 +30,6 @@ export interface PixelSize {
   y: number;
 }
 
-/** Plain data from which a worker opens the same source again. */
-export interface SourceRecipe {
-  kind: 'file' | 'synthetic';
-  /** The same for copies of one recipe, so that a worker opens each source once. */
-  key: string;
-  args: unknown;
-}
-
 /** An image of any size that is read a window at a time: a file, a viewer's loader, or a computed layer. */
 export interface TileSource {
   /** Full resolution first. */
@@ -49,9 +41,13 @@ export interface TileSource {
   readonly pixelSize?: PixelSize;
   /** The size of the stored chunks; windows aligned to it are the cheapest. */
   readonly tileSize?: Size;
-  /** Present if workers can read this source by themselves. */
-  readonly recipe?: SourceRecipe;
   read(request: TileRequest): Promise<Tile>;
+}
+
+export function checkPixelSize(size: number | PixelSize | undefined): PixelSize | undefined {
+  if (size === undefined) return undefined;
+  if (typeof size !== 'object' || size === null) return { x: checkPositive('pixelSize', size), y: size };
+  return { x: checkPositive('pixelSize.x', size.x), y: checkPositive('pixelSize.y', size.y) };
 }
 
 /** Gives the channels that are wanted. */
@@ -79,7 +75,7 @@ export function blankTile(dtype: DType, { width, height, into }: TileRequest, ch
 }
 
 export function downsampleOf({ levels }: Pick<TileSource, 'levels'>, level: number): number {
-  const { width, height, downsample } = levels[level];
+  const { width, height, downsample } = levels[checkInteger('level', level, 0, levels.length - 1)];
   if (downsample) return downsample;
   const [full, reduced] = width >= height ? [levels[0].width, width] : [levels[0].height, height];
   // Pyramids round their sizes, so a whole factor that fits to a pixel is the true one.

@@ -4,6 +4,7 @@ import type { Stats } from '../core/stats.js';
 import { BINDING_BYTES, wordCount, type GpuArray } from './array.js';
 import { Buffers } from './buffers.js';
 import { Faults } from './faults.js';
+import { BUFFER_USAGE, MAP_READ } from './flags.js';
 import { compileKernel, GROUP_SIZE, variantOf, type Kernel, type KernelArguments } from './kernel.js';
 
 /** A count for `run` and `run_group`; columns and rows for `run_xy`. */
@@ -37,8 +38,8 @@ export class Gpu {
         (size) => this.createBuffer(size, usage),
         (buffer) => this.destroyBuffer(buffer),
       );
-    this.storage = pool(GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST);
-    this.staging = pool(GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST);
+    this.storage = pool(BUFFER_USAGE.storage | BUFFER_USAGE.copySource | BUFFER_USAGE.copyTarget);
+    this.staging = pool(BUFFER_USAGE.mapRead | BUFFER_USAGE.copyTarget);
     this.faults = new Faults(device, () => {
       this.storage.distrust();
       this.staging.distrust();
@@ -92,7 +93,7 @@ export class Gpu {
       params[isFloat ? 'setFloat32' : 'setUint32'](8 + 4 * i, Number(args[name]), true);
     });
 
-    this.paramBuffer ??= this.createBuffer(this.params.byteLength, GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST);
+    this.paramBuffer ??= this.createBuffer(this.params.byteLength, BUFFER_USAGE.uniform | BUFFER_USAGE.copyTarget);
     const resources: GPUBufferBinding[] = [{ buffer: this.paramBuffer, offset, size: PARAM_BYTES }];
     for (const array of kernel.arrays.map((name) => args[name] as GpuArray)) {
       const bytes = Math.max(4, 4 * wordCount(array));
@@ -140,9 +141,7 @@ export class Gpu {
     this.submit();
     this.stats.readbacks++;
     try {
-      const mapping = this.faults.watch(() =>
-        buffers.map((buffer, i) => buffer.mapAsync(GPUMapMode.READ, 0, sizes[i])),
-      );
+      const mapping = this.faults.watch(() => buffers.map((buffer, i) => buffer.mapAsync(MAP_READ, 0, sizes[i])));
       const failure = (await Promise.allSettled(mapping)).find((outcome) => outcome.status === 'rejected');
       await this.faults.check(faultsAtStart);
       if (failure) throw this.faults.lose(messageOf(failure.reason));

@@ -1,6 +1,7 @@
 import { wgsl } from 'wgsl-preprocessor/wgsl-preprocessor.js';
 import { accessors, type Access } from './accessors.js';
 import { isSplit, type GpuArray } from './array.js';
+import { COMPUTE_STAGE } from './flags.js';
 
 export const GROUP_SIZE = 64;
 
@@ -45,7 +46,7 @@ export function compileKernel(device: GPUDevice, source: string, args: KernelArg
   const fields: string[] = [];
   const entries: GPUBindGroupLayoutEntry[] = [];
   const bind = (type: GPUBufferBindingType): number =>
-    entries.push({ binding: entries.length, visibility: GPUShaderStage.COMPUTE, buffer: { type } });
+    entries.push({ binding: entries.length, visibility: COMPUTE_STAGE, buffer: { type } });
   bind('uniform');
 
   const declareArray = (name: string, access: Access): string => {

@@ -1,4 +1,4 @@
-import { checkChoice, checkNumber, invalidArgument } from '../core/checks.js';
+import { checkChoice, checkNumber, checkOptions, invalidArgument } from '../core/checks.js';
 import { CytotileError } from '../core/errors.js';
 import type { Stats } from '../core/stats.js';
 import { describeAdapter, requestDevice } from '../gpu/adapter.js';
@@ -72,7 +72,7 @@ export function checkContext(ctx: Context): void {
  * console.log(ctx.backend, ctx.reason);
  */
 export async function createContext(options: ContextOptions = {}): Promise<Context> {
-  const { backend = 'auto', device: borrowed, poolBytes = 2 ** 29 } = options;
+  const { backend = 'auto', device: borrowed, poolBytes = 2 ** 29 } = checkOptions(options);
   checkChoice('backend', backend, ['auto', 'gpu', 'cpu']);
   checkNumber('poolBytes', poolBytes, 0);
   const create = (device: GPUDevice | null, reason: string): Context =>

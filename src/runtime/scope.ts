@@ -1,3 +1,4 @@
+import { invalidArgument } from '../core/checks.js';
 import { checkContext, Context } from './context.js';
 import { Raster } from './raster.js';
 
@@ -9,8 +10,13 @@ function handOver(value: unknown, from: Set<Raster>, to: Set<Raster> | null, dep
   if (value instanceof Raster) {
     if (from.delete(value)) to?.add(value);
     if ('intermediates' in value) handOver(value.intermediates, from, to, 1);
+  } else if ('raster' in value && value.raster instanceof Raster && Symbol.dispose in value) {
+    // A picture is its raster, however deep it lies.
+    handOver(value.raster, from, to, 0);
   } else if (depth > 0) {
-    for (const child of Array.isArray(value) ? value : Object.values(value)) handOver(child, from, to, depth - 1);
+    const children =
+      Array.isArray(value) || value instanceof Map || value instanceof Set ? value.values() : Object.values(value);
+    for (const child of children) handOver(child, from, to, depth - 1);
   }
 }
 
@@ -35,12 +41,13 @@ export async function runScoped<C extends Context, T>(
 
 /**
  * Disposes at once all results that are made with the context given to `body`, also if it throws. Images that `body`
- * returns, by themselves or in arrays or objects up to three deep, live on.
+ * returns, by themselves or in arrays, maps or objects up to three deep, live on.
  *
  * @example
  * const cells = await scope(ctx, async (ctx) => measure(ctx, await rasterize(ctx, nuclei, size), image));
  */
 export async function scope<T>(ctx: Context, body: (ctx: Context) => T | Promise<T>): Promise<T> {
   checkContext(ctx);
+  if (typeof body !== 'function') throw invalidArgument('body', body, 'a function');
   return runScoped(ctx, new Context(ctx), async (inner) => body(inner));
 }

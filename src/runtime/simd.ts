@@ -2,6 +2,7 @@ import { decodeBase64 } from '../core/base64.js';
 import { CytotileError, messageOf } from '../core/errors.js';
 
 const PAGE_BYTES = 65536;
+const MOST_KEPT_BYTES = 2 ** 25;
 const instances = new Map<string, WebAssembly.Exports>();
 
 function instantiate(base64: string): WebAssembly.Exports {
@@ -21,7 +22,9 @@ function instantiate(base64: string): WebAssembly.Exports {
  */
 export function loadSimd<T>(base64: string, bytes: number): [T, ArrayBuffer] {
   const exports = instances.get(base64) ?? instantiate(base64);
-  instances.set(base64, exports);
+  // Memory never shrinks, so an instance that grows large is left to be collected.
+  if (bytes > MOST_KEPT_BYTES) instances.delete(base64);
+  else instances.set(base64, exports);
   const memory = exports.memory as WebAssembly.Memory;
   if (bytes > memory.buffer.byteLength) memory.grow(Math.ceil((bytes - memory.buffer.byteLength) / PAGE_BYTES));
   return [exports as T, memory.buffer];

@@ -1,3 +1,4 @@
+import { checkOptions } from '../core/checks.js';
 import { LabelMap } from '../core/label-map.js';
 import { grow, intersect, type Rect } from '../core/pixels.js';
 import type { TileSource } from '../core/source.js';
@@ -42,7 +43,7 @@ async function slideContacts(
     );
   for await (const [{ label, counts }] of runner.tiles(
     'Counting contacts',
-    runner.pass(labels, area, { bytesPerPixel: 12, halo: 1 }),
+    runner.pass([labels], area, { bytesPerPixel: 12, halo: 1 }),
     count,
   )) {
     counts.forEach((value, i) => (totals[2 * rows.get(label[i >> 1], 0) + (i & 1)] += value));
@@ -60,7 +61,7 @@ export async function filterSlide(
   options: SlideFilterOptions = {},
 ): Promise<TileSource & { count: number }> {
   checkOneChannel('labels', labels);
-  const { minContactFraction, removeBorder, reindex } = options;
+  const { minContactFraction, removeBorder, reindex } = checkOptions(options);
   const [hasSize, hasContact] = [sizeTest(options), contactTest({ threshold: minContactFraction ?? 0 })];
   const removed = labelSet('remove', options.remove ?? []);
   const { x, y, width, height } = regionOf(labels, options);
@@ -77,7 +78,7 @@ export async function filterSlide(
   const renamed = labelsAfterFilter(label, stays, reindex);
   const map = LabelMap.from(label, renamed);
   const cpu = await createContext({ backend: 'cpu', poolBytes: 0 });
-  const { mayHaveLabels, endsAbove, owners } = traitsOf(labels);
+  const { mayHaveLabels, endTest, owners } = traitsOf(labels);
   const filtered = derive(ctx, layoutLike(labels, 'uint32'), options, {
     // The map may be far larger than a tile, so the tile comes to the map.
     async plan(runner, request) {
@@ -89,7 +90,8 @@ export async function filterSlide(
       return { op: 'pixels', pixels: { ...tile, data } };
     },
     mayHaveLabels,
-    endsAbove: reindex ? undefined : endsAbove,
+    input: { source: labels },
+    endTest: reindex ? undefined : endTest,
     owners: owners && (() => relabelOwners(owners(), map, !reindex)),
   });
   return Object.assign(filtered, { count: renamed.filter(Boolean).length });

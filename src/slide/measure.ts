@@ -8,8 +8,9 @@ import type { LabelOwners } from '../runtime/raster.js';
 import { collectColumns } from './collect-columns.js';
 import { completeMedians } from './medians.js';
 import { mergeSums } from './merge-sums.js';
-import { bytesPerPixel, regionOf, type SlideOptions } from './run/options.js';
+import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
+import { bytesPerPixel } from './run/tile-size.js';
 import { traitsOf } from './run/traits.js';
 import { toLabelSource, type SlideLabels } from './sources/polygon-source.js';
 
@@ -33,8 +34,9 @@ async function* sumSlide(
   const sources = image ? [labels, image] : [labels];
   const area = regionOf(labels, options);
   const runner = await Runner.create(ctx, options, area);
-  const pass = runner.pass(image ?? labels, area, { bytesPerPixel: 10 + (image ? bytesPerPixel(image) : 0) });
-  const { mayHaveLabels, endsAbove } = traitsOf(labels);
+  const pass = runner.pass(sources.toReversed(), area, { bytesPerPixel: 10 + (image ? bytesPerPixel(image) : 0) });
+  const { mayHaveLabels, endTest } = traitsOf(labels);
+  const endsAbove = endTest?.(area);
   const median = Boolean(options.median && image);
 
   const measureTile = async (tile: Rect, signal: AbortSignal): Promise<LabelSums | null> => {

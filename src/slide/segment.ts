@@ -1,14 +1,15 @@
-import { checkInteger, checkNumber } from '../core/checks.js';
+import { checkInteger, checkNumber, checkOptions } from '../core/checks.js';
 import { CytotileError } from '../core/errors.js';
 import { GrowingArray } from '../core/growing-array.js';
 import { countAtMost } from '../core/math.js';
-import { copyOverlap, createPixels, grow, intersect, type Pixels, type Rect } from '../core/pixels.js';
+import { contains, copyOverlap, createPixels, grow, intersect, type Pixels, type Rect } from '../core/pixels.js';
 import type { TileRequest, TileSource } from '../core/source.js';
 import { checkParameters, type SegmentParameters } from '../ops/segment/steps.js';
 import type { Context } from '../runtime/context.js';
 import { relativeTo } from './run/grid.js';
-import { bytesPerPixel, regionOf, type SlideOptions } from './run/options.js';
+import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
+import { bytesPerPixel } from './run/tile-size.js';
 import { checkOneChannel, derive, layoutLike } from './sources/derive.js';
 import { slideOtsu } from './statistics.js';
 import { UNKNOWN, type SegmentTileArgs, type SlideSeeds } from './tasks/segment-tasks.js';
@@ -147,12 +148,12 @@ export async function segmentSlide(
   options: SlideSegmentOptions = {},
 ): Promise<SlideSegmentation> {
   checkOneChannel('source', source);
-  const parameters = checkParameters(options);
+  const parameters = checkParameters(checkOptions(options));
   const maxRegionSize = checkInteger('maxRegionSize', options.maxRegionSize ?? 2048, 2, 4096);
   const area = regionOf(source, options);
   const runner = await Runner.create(ctx, options, area);
   const halo = FIRST_REACH + 2 * (parameters.speckleRadius + parameters.peakRadius);
-  const pass = runner.pass(source, area, { bytesPerPixel: 20 + bytesPerPixel(source), halo, preferredSide: 2048 });
+  const pass = runner.pass([source], area, { bytesPerPixel: 20 + bytesPerPixel(source), halo, preferredSide: 2048 });
   const threshold =
     options.threshold === undefined
       ? (await slideOtsu(ctx, source, options)).values[0]
@@ -176,8 +177,8 @@ export async function segmentSlide(
     plan: async (reader, request) => ({ op: 'pixels', pixels: await segmenter.label(reader, picked, request) }),
     mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
     mostLabels: picked.seeds.length / 2,
-    // A cell is connected, so one that does not reach the seam does not go on beyond it.
-    endsAbove: (_, maxY, seam) => maxY < seam,
+    // A cell is connected, so one that does not reach the seam does not go on beyond it. A region may cut it apart.
+    endTest: (within) => (contains(within, area) ? (_, maxY, seam) => maxY < seam : undefined),
   });
   return Object.assign(labels, { count: picked.seeds.length / 2, seeds: picked.seeds, threshold });
 }

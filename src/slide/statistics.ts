@@ -7,9 +7,10 @@ import type { Tally } from '../ops/intensity/tally.js';
 import { VALUES, type Moments } from '../ops/measure/sums.js';
 import type { Context } from '../runtime/context.js';
 import { addValues } from './merge-sums.js';
-import { bytesPerPixel, regionOf, type SlideOptions } from './run/options.js';
+import { regionOf, type SlideOptions } from './run/options.js';
 import { checkSource } from './run/read-tile.js';
 import { Runner } from './run/runner.js';
+import { bytesPerPixel } from './run/tile-size.js';
 import type { Plan } from './tasks/plan.js';
 
 export interface StatisticOptions extends SlideOptions {
@@ -59,7 +60,7 @@ export async function slideTally(
     task: (runner: Runner, tiles: Plan[], signal: AbortSignal) => Promise<R>,
   ): AsyncGenerator<R> {
     const runner = await Runner.create(ctx, options, areas[level]);
-    const pass = runner.pass(source, areas[level], { bytesPerPixel: bytesPerPixel(source) });
+    const pass = runner.pass([source], areas[level], { bytesPerPixel: bytesPerPixel(source) });
     const visit = async (tile: Rect, signal: AbortSignal): Promise<R> =>
       task(runner, [await runner.plan(source, { ...tile, level, signal })], signal);
     for await (const [result] of runner.tiles(stage, pass, visit)) yield result;

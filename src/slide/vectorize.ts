@@ -1,5 +1,7 @@
+import { checkOptions } from '../core/checks.js';
 import { GrowingArray, joinArrays } from '../core/growing-array.js';
 import { LabelMap } from '../core/label-map.js';
+import { countAtMost, range } from '../core/math.js';
 import type { Rect } from '../core/pixels.js';
 import type { TileSource } from '../core/source.js';
 import { RUN, type Runs } from '../ops/labels/runs.js';
@@ -8,11 +10,9 @@ import type { Context } from '../runtime/context.js';
 import { measureSlide } from './measure.js';
 import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
-import { traitsOf, type Traits } from './run/traits.js';
+import { traitsOf, type EndTest } from './run/traits.js';
 import { checkOneChannel } from './sources/derive.js';
 import type { TracedPieces } from './tasks/outline-tasks.js';
-
-type EndTest = Required<Traits>['endsAbove'];
 
 /** The outlines of many more runs would block the page as they arrive from a worker. */
 const RUNS_A_PART = 2 ** 14;
@@ -36,20 +36,17 @@ function unfinishedLabels(runs: Runs, seam: number, endsAbove: EndTest): number[
 }
 
 /** Parts of about equal size with ascending labels. The runs of a label stay together. */
-function* splitByLabel(runs: Runs): Generator<Runs> {
+function splitByLabel(runs: Runs): Runs[] {
   const sample = new Uint32Array(Math.ceil(runs.length / RUN.stride / SAMPLE_STEP))
     .map((_, i) => runs[i * SAMPLE_STEP * RUN.stride + RUN.label])
     .sort();
-  let low = 0;
-  for (const high of [...new Set(sample.filter((_, i) => ((i + 1) * SAMPLE_STEP) % RUNS_A_PART === 0)), Infinity]) {
-    const part = new GrowingArray(Uint32Array);
-    for (let at = 0; at < runs.length; at += RUN.stride) {
-      if (runs[at + RUN.label] <= low || runs[at + RUN.label] > high) continue;
-      for (let field = 0; field < RUN.stride; field++) part.push(runs[at + field]);
-    }
-    if (part.length > 0) yield part.view();
-    low = high;
+  const highest = [...new Set(sample.filter((_, i) => ((i + 1) * SAMPLE_STEP) % RUNS_A_PART === 0))];
+  const parts = range(highest.length + 1).map(() => new GrowingArray(Uint32Array));
+  for (let at = 0; at < runs.length; at += RUN.stride) {
+    const part = parts[countAtMost(highest, runs[at + RUN.label] - 1)];
+    for (let field = 0; field < RUN.stride; field++) part.push(runs[at + field]);
   }
+  return parts.filter(({ length }) => length > 0).map((part) => part.view());
 }
 
 /**
@@ -62,12 +59,12 @@ export async function* vectorizeSlide(
   slideOptions: OutlineOptions & SlideOptions = {},
 ): AsyncGenerator<Outline[]> {
   checkOneChannel('labels', labels);
-  const { minArea, origin, classes, smooth, groupPieces, signal } = slideOptions;
-  const options = { minArea, origin, classes, smooth, groupPieces };
+  const { minArea, origin, downsample, classes, smooth, groupPieces, signal } = checkOptions(slideOptions);
+  const options = { minArea, origin, downsample, classes, smooth, groupPieces };
   checkOutlineOptions(options);
   const area = regionOf(labels, slideOptions);
   const runner = await Runner.create(ctx, slideOptions, area);
-  const pass = runner.pass(labels, area, { bytesPerPixel: 24 });
+  const pass = runner.pass([labels], area, { bytesPerPixel: 24 });
   const outlineTile = async (tile: Rect, stop: AbortSignal): Promise<TracedPieces> => {
     if (traitsOf(labels).mayHaveLabels?.(tile) === false) return { features: [], open: new Uint32Array() };
     const tiles = await runner.plans([labels], tile, stop);
@@ -75,7 +72,9 @@ export async function* vectorizeSlide(
     return runner[tiles[0].op === 'pixels' ? 'runOnHost' : 'run']('outlineTile', { tiles, tile, options }, stop);
   };
 
-  const endsAbove = groupPieces ? (traitsOf(labels).endsAbove ?? (await findEnds(ctx, labels, slideOptions))) : null;
+  const endsAbove = groupPieces
+    ? (traitsOf(labels).endTest?.(area) ?? (await findEnds(ctx, labels, slideOptions)))
+    : null;
   let open: Runs[] = [];
   for await (const [traced, tile] of runner.tiles('Tracing outlines', pass, outlineTile)) {
     if (traced.features.length > 0) yield traced.features;

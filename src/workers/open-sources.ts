@@ -1,5 +1,6 @@
 import type { DType, PixelArray, Pixels } from '../core/pixels.js';
-import type { SourceRecipe, TileSource } from '../core/source.js';
+import type { SourceRecipe } from '../core/recipes.js';
+import type { TileSource } from '../core/source.js';
 import { readTile } from '../slide/run/read-tile.js';
 import { syntheticSlide, type SyntheticOptions } from '../slide/synthetic/synthetic-slide.js';
 import type { ReadPlan } from '../slide/tasks/plan.js';

@@ -22,6 +22,7 @@ def cells(path):
             "dtype": images.dtype.name,
             "compression": images.compression,
             "channels": list(adata.uns["single_cell_images"]["channel_names"]),
+            "identities": adata.obs[["polygon_id", "class"]].values.tolist(),
             "h5py": by_id(images),
             "anndata": by_id(adata.obsm["single_cell_images"]),
         }

@@ -31,7 +31,11 @@ test.each([
   ['segment slide.ome.tif -o slide.ome.tif', 2, /overwrite the input/],
   ['extract slide.ome.tif slide.geojson --cytosol old.h5sc -o old.h5sc', 2, /overwrite the input/],
   ['segment slide.ome.tif -o new.csv --offset 1 --quiet', 2, /--offset goes with --method local/],
-  [`${MEASURE} -o nowhere/new.csv`, 1, /nowhere/],
+  [`${MEASURE} -o nowhere/new.csv`, 1, /the folder nowhere does not exist/],
+  [`${MEASURE} -o new.csv --tile-size 0`, 2, /--tile-size is 0; it must be/],
+  ['segment slide.ome.tif -o new.csv --smooth 2', 2, /--smooth goes with/],
+  ['segment slide.ome.tif -o new.csv --channel DAPI --stains H-DAB', 2, /--stains goes with a stain/],
+  ['measure slide.ome.tif slide.ome.tif -o new.csv', 1, /3 channels, but labels have one.*image first/],
   [`${MEASURE} -o new.csv --memory 1kB`, 1, /Raise memory/],
   [`${MEASURE} -o new.csv --z 3`, 1, /\bz\b.*3/],
   [`${MEASURE} -o new.csv --backend gpu`, 1, /npm install webgpu/],
@@ -50,6 +54,7 @@ test.each([
 });
 
 test.each([
+  ['SIGHUP', 129],
   ['SIGINT', 130],
   ['SIGTERM', 143],
 ])('%s while writing leaves the earlier file as it was', async (signal, status) => {

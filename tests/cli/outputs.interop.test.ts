@@ -27,7 +27,11 @@ test('h5py and anndata find in what extract writes the very bits that the librar
       '--pad --normalize 0.1,0.9 --sample 20 --seed 3',
       { pad: true, normalize: [0.1, 0.9], sample: 20, seed: 3 },
     ],
-    ['lzf', '--no-normalize --ids 17,30,41 --cytosol slide.geojson', { normalize: false, ids: [17, 30, 41] }],
+    [
+      'lzf',
+      '--no-normalize --ids cell-17,cell-30,cell-41 --cytosol slide.geojson',
+      { normalize: false, ids: [18, 31, 42].map((label) => polygons.ids[label - 1] ?? label) },
+    ],
   ];
   const ctx = await createContext({ backend: 'cpu' });
   const expected = [];
@@ -37,7 +41,7 @@ test('h5py and anndata find in what extract writes the very bits that the librar
     const maskNames = flags.includes('--cytosol') ? ['nucleus', 'cytosol'] : ['nucleus'];
     const masks = maskNames.map(() => polygons);
     const digests = {};
-    for await (const { ids, data } of await extractSlideCells(ctx, slide, masks, { size: 32, ...options })) {
+    for await (const { label: ids, data } of await extractSlideCells(ctx, slide, masks, { size: 32, ...options })) {
       const length = data.length / ids.length;
       ids.forEach((id, row) => {
         const halves = toFloat16(data.subarray(row * length, (row + 1) * length));
@@ -49,6 +53,7 @@ test('h5py and anndata find in what extract writes the very bits that the librar
       dtype: 'float16',
       compression: compression === 'none' ? null : compression,
       channels: [...maskNames, ...CHANNELS],
+      identities: Object.keys(digests).map((label) => [`cell-${label - 1}`, polygons.classes[label - 1]]),
       h5py: digests,
       anndata: digests,
     });

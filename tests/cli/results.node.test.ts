@@ -3,7 +3,7 @@ import { parquetReadObjects } from 'hyparquet';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { version } from '../../package.json';
 import { createContext, measure, rasterize, segmentGlobal, selectChannels } from '../../src/index.js';
-import { writeOmeTiff } from '../../src/io/index.js';
+import { openImage, writeOmeTiff } from '../../src/io/index.js';
 import { columnsOf, useCommand, writeSlide } from './command.js';
 
 const { path, run, output } = useCommand();
@@ -175,4 +175,46 @@ test.each([
   for (const flags of ['--tile-size 97 --workers 2', '--memory 8MB --workers 1']) {
     expect((await output(`${line} ${flags}`, ending)) === whole, flags).toBe(true);
   }
+});
+
+describe('what a user could overlook', () => {
+  const notesOf = async (line) => (await run(`${line} -o noted.csv`)).stderr;
+  const plane = (c) => ({ ...pixels, channels: 1, data: pixels.data.subarray(c * 120_000, (c + 1) * 120_000) });
+
+  test('files of one channel each are one image', async () => {
+    for (const c of [0, 1]) await writeOmeTiff(path(`stain${c}.tif`), plane(c));
+    const [apart, together] = [await output('measure stain0.tif stain1.tif slide.geojson'), await output(MEASURE)].map(
+      columnsOf,
+    );
+    expect([apart.mean_stain0, apart.mean_stain1]).toEqual([together.mean_DAPI, together.mean_PanCK]);
+  });
+
+  test('fluorescence that is tagged as colour is not taken for stains, nor untagged stains for fluorescence', async () => {
+    await writeOmeTiff(path('dark.tif'), pixels, { rgb: true });
+    expect(await notesOf('segment dark.tif')).toMatch(/dark background/);
+    expect(columnsOf(readFileSync(path('noted.csv'), 'utf8')).area).toEqual(
+      columnsOf(await output('segment slide.ome.tif')).area,
+    );
+    const colour = await openImage(path('colour.ome.tif'));
+    await writeOmeTiff(path('untagged.tif'), await colour.read({ level: 0, x: 0, y: 0, width: 400, height: 300 }), {
+      rgb: false,
+    });
+    await colour.close();
+    expect(await notesOf('segment untagged.tif')).toMatch(/haematoxylin/);
+  });
+
+  test('an annotation over its cells is named, and can be left out', async () => {
+    const typed = (objectType, side) => ({ geometry: square(2, 2, side), properties: { objectType } });
+    writeFeatures('mixed.geojson', [typed('detection', 4), typed('annotation', 10)]);
+    expect(await notesOf('measure ramp.tif mixed.geojson')).toMatch(/1 annotations.*--object-types/);
+    expect(columnsOf(await output('measure ramp.tif mixed.geojson --object-types detection')).area).toEqual([16]);
+  });
+
+  test('polygons beside the image, and an image in place of labels, are named', async () => {
+    writeFeatures('beside.geojson', [{ geometry: square(100, 2, 4) }]);
+    expect(await notesOf('measure ramp.tif beside.geojson')).toMatch(/outside the image of 16 × 16: x from 100 to 104/);
+    const noise = Uint8Array.from({ length: 256 }, (_, i) => 1 + ((i * 7) % 11));
+    await writeOmeTiff(path('noise.tif'), { width: 16, height: 16, data: noise });
+    expect(await notesOf('measure ramp.tif noise.tif')).toMatch(/scattered pixels/);
+  });
 });

@@ -101,7 +101,7 @@ export const OPERATIONS = {
     return { labels: shifted.labels, edgeLabels: list(shifted.edgeLabels) };
   },
   async extractCells(ctx, { image, masks }, params) {
-    const { cells, ids, skipped, planes } = await cytotile.extractCells(ctx, image, masks, params);
+    const { cells, label: ids, skipped, planes } = await cytotile.extractCells(ctx, image, masks, params);
     const { data, width } = await cells.view();
     return { cells: { data, shape: [ids.length, planes, width, width] }, ids: list(ids), skipped: list(skipped) };
   },

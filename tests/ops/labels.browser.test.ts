@@ -8,6 +8,7 @@ import {
   removeLabels,
   shiftLabels,
   shuffleLabels,
+  threshold,
   upload,
 } from 'cytotile';
 import fc from 'fast-check';
@@ -194,4 +195,10 @@ describe('labelObjects', () => {
       labels: sketch(row).data,
     }),
   );
+});
+
+test('labelObjects leaves a result that it refuses as it was', async () => {
+  using mask = await threshold(contexts.gpu, { data: Uint8Array.of(0, 9, 9), width: 3, height: 1 });
+  await expect(labelObjects(contexts.gpu, [mask], { width: 3, height: 1 })).rejects.toThrow(/fragment/);
+  expect([...(await mask.read()).data]).toEqual([0, 1, 1]);
 });

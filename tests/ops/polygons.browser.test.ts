@@ -279,3 +279,11 @@ describe('vectorize', () => {
       },
     ));
 });
+
+test("outlines of a coarse window go back to the polygons' frame, with their labels as ids", async () => {
+  const ctx = contexts.cpu;
+  using labels = await rasterize(ctx, [feature([box(1000, 2000, 8)], { n: 70 })], { downsample: 2, property: 'n' });
+  const { origin, downsample } = labels;
+  const outlines = packPolygons(await vectorize(ctx, labels, { origin, downsample }));
+  expect([outlines.ids, [...outlines.bounds]]).toEqual([[70], [1000, 2000, 1008, 2008]]);
+});

@@ -167,7 +167,7 @@ describe('extractCells', () => {
   function naiveCells(image, labels, { size, normalize, pad }) {
     const planes = planesOf(labels);
     const { label, centroidX, centroidY } = measure(planes[0]);
-    const result = { ids: [], skipped: [], cells: [], planes: planes.length + image.channels };
+    const result = { label: [], skipped: [], cells: [], planes: planes.length + image.channels };
     label.forEach((id, row) => {
       const [left, top] = [centroidX[row], centroidY[row]].map((centre) => roundHalfToEven(centre) - size / 2);
       if (!pad && !(left > 0 && top > 0 && left + size < image.width && top + size < image.height))
@@ -183,7 +183,7 @@ describe('extractCells', () => {
             ? normalizePercentile(plane, { lower: normalize[0], upper: normalize[1] })
             : mapValues(plane, (value) => value / fullScale(image)),
         );
-      result.ids.push(id);
+      result.label.push(id);
       result.cells.push(...[...soft, ...channels].flatMap(({ data }) => data));
     });
     return result;
@@ -215,21 +215,21 @@ describe('extractCells', () => {
   test('masks may be a list, and ids choose cells', () => {
     const stack = { ...labels, channels: 2, data: Uint32Array.of(...labels.data, ...labels.data) };
     const all = naiveCells(image, stack, { size: 6, normalize: [0.001, 0.999] });
-    const cellOf = (id) => all.cells.slice(108 * all.ids.indexOf(id), 108 * (all.ids.indexOf(id) + 1));
+    const cellOf = (id) => all.cells.slice(108 * all.label.indexOf(id), 108 * (all.label.indexOf(id) + 1));
     return expectOnBoth(
       contexts,
       (ctx) => extractCells(ctx, image, [labels, labels], { size: 6, ids: [30, 1, 12] }),
-      { ids: [12, 30], skipped: [1], cells: [12, 30].flatMap(cellOf) },
+      { label: [12, 30], skipped: [1], cells: [12, 30].flatMap(cellOf) },
       { absolute: 2e-5 },
     );
   });
 
   test('a sample depends on its seed alone', async () => {
     const sample = (seed) => (ctx) => extractCells(ctx, image, labels, { size: 6, sample: 5, seed });
-    const { ids } = await compute(contexts.cpu, sample(1));
+    const { label: ids } = await compute(contexts.cpu, sample(1));
     expect(new Set(ids).size).toBe(5);
     expect(ids).toEqual(ids.toSorted());
-    expect(ids).not.toEqual((await compute(contexts.cpu, sample(2))).ids);
-    await expectOnBoth(contexts, sample(1), { ids });
+    expect(ids).not.toEqual((await compute(contexts.cpu, sample(2))).label);
+    await expectOnBoth(contexts, sample(1), { label: ids });
   });
 });

@@ -1,7 +1,8 @@
-import { analyzeRegions, createContext, offsetIntensities, scope } from 'cytotile';
+import { analyzeRegions, createContext, offsetIntensities, rasterize, scope } from 'cytotile';
 import { MemorySink, openImage, writeH5sc, writeOmeTiff } from 'cytotile/io';
 import * as slide from 'cytotile/slide';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { recipeOf, withRecipe } from '../../src/core/recipes.js';
 import { collect, expectNoLeak, openContexts, readAll, readTiled } from './scenes.js';
 
 const contexts = await openContexts();
@@ -19,7 +20,7 @@ function watched(before = () => {}) {
     await before(request, requests.push(request));
     return image.read(request);
   };
-  return { ...image, recipe: undefined, read, requests };
+  return { ...image, read, requests };
 }
 
 function trackWorkers() {
@@ -48,8 +49,9 @@ describe('workers', () => {
     const sink = new MemorySink();
     await writeOmeTiff(sink, image, { tileSize: 64 });
     const file = await openImage(sink.blob());
-    const read = vi.spyOn(file, 'read');
-    expect(await slide.measureSlide(contexts[backend], polygons, file, { tileSize: 200, workers: 2 })).toEqual(
+    const read = vi.fn();
+    const source = withRecipe({ ...file, read }, () => recipeOf(file));
+    expect(await slide.measureSlide(contexts[backend], polygons, source, { tileSize: 200, workers: 2 })).toEqual(
       expected,
     );
     expect(read).not.toHaveBeenCalled();
@@ -229,17 +231,30 @@ test('extraction holds no more batches than it may', async () => {
   for await (const batch of cells) {
     await pause(1);
     expect(source.requests.length).toBeLessThanOrEqual(++taken + 1);
-    expect(batch.data.length).toBe(batch.ids.length * 4 * 32 * 32);
+    expect(batch.data.length).toBe(batch.label.length * 4 * 32 * 32);
   }
-  expect(cells.layout.ids.length + cells.layout.skipped.length).toBe(polygons.count);
+  expect(cells.layout.label.length + cells.layout.skipped.length).toBe(polygons.count);
 });
 
 test('a sample of cells depends on its seed alone', async () => {
   const ids = async (options) =>
-    (await slide.extractSlideCells(cpu, image, polygons, { size: 32, sample: 20, ...options })).layout.ids;
+    (await slide.extractSlideCells(cpu, image, polygons, { size: 32, sample: 20, ...options })).layout.label;
   expect((await ids({})).length).toBe(20);
   expect(await ids({ seed: 42, tileSize: 100 })).toEqual(await ids({}));
   expect(await ids({ seed: 1 })).not.toEqual(await ids({}));
+});
+
+test('the budget counts what a derived source reads', async () => {
+  const large = slide.syntheticSlide({ width: 2048, height: 2048, modality: 'fluorescence' });
+  let largest = 0;
+  const read = (request) => ((largest = Math.max(largest, request.width * request.height)), large.read(request));
+  const mask = slide.channelSource(cpu, { ...large, read }, [0]);
+  const [memory, region] = [2 ** 23, { x: 0, y: 0, width: 1024, height: 1024 }];
+  await slide.slideMoments(cpu, slide.distanceSource(cpu, mask, { max: 100 }), { memory, region, workers: 0 });
+  expect(largest * 3 * 2).toBeLessThan(memory / 4);
+  await expect(
+    slide.slideMoments(cpu, slide.distanceSource(cpu, mask, { max: 1000 }), { memory }),
+  ).rejects.toMatchObject({ code: 'limit-exceeded' });
 });
 
 test('progress counts every tile', async () => {
@@ -293,6 +308,18 @@ test.each([
     'a region outside',
     () => slide.slideMoments(cpu, image, { region: { x: 900, y: 0, width: 5, height: 5 } }),
     'invalid-argument',
+  ],
+  ['a bare value for options', () => slide.measureSlide(cpu, polygons, image, 256), 'invalid-argument'],
+  [
+    'a controller for a signal',
+    () => slide.slideMoments(cpu, image, { signal: new AbortController() }),
+    'invalid-argument',
+  ],
+  ["a number for a source's tile size", () => slide.slideMoments(cpu, { ...image, tileSize: 256 }), 'invalid-argument'],
+  [
+    'a result for a source',
+    () => scope(cpu, async (ctx) => slide.imageSource(await rasterize(ctx, polygons))),
+    'invalid-image',
   ],
   ['a tile size of 0', () => slide.slideMoments(cpu, image, { tileSize: 0 }), 'invalid-argument'],
   ['several channels to segment', () => slide.segmentSlide(cpu, image), 'invalid-image'],

@@ -193,8 +193,8 @@ describe.each(['cpu', 'gpu'])('a slide in tiles on the %s gives what one image g
     const cytosol = await untiled((cpu) => one.expandLabels(cpu, nuclei, { distance: 3 }));
     const options = { size: 16, pad, tileSize: scene.tileSize, maxBatchSize };
     const expected = await untiled(async (cpu) => {
-      const { cells, ids, skipped } = await one.extractCells(cpu, image, [nuclei, cytosol], options);
-      return { ids, skipped, data: (await cells.read()).data };
+      const { cells, label, skipped } = await one.extractCells(cpu, image, [nuclei, cytosol], options);
+      return { label, skipped, data: (await cells.read()).data };
     });
     const extraction = await slide.extractSlideCells(
       ctx,
@@ -202,10 +202,10 @@ describe.each(['cpu', 'gpu'])('a slide in tiles on the %s gives what one image g
       [imageSource(nuclei), imageSource(cytosol)],
       options,
     );
-    expect(extraction.layout).toMatchObject({ ids: expected.ids, skipped: expected.skipped });
+    expect(extraction.layout).toMatchObject({ label: expected.label, skipped: expected.skipped });
     const data = new Float32Array(expected.data.length).fill(-1);
     for await (const batch of extraction) {
-      expect(batch.ids.length).toBeLessThanOrEqual(maxBatchSize);
+      expect(batch.label.length).toBeLessThanOrEqual(maxBatchSize);
       batch.rows.forEach((row, i) => data.set(batch.data.subarray(i * 1024, (i + 1) * 1024), row * 1024));
     }
     expectClose(data, expected.data);
@@ -221,4 +221,21 @@ test('a region is segmented as if the slide were cropped to it', async () => {
   expect(labels.count).toBeGreaterThan(10);
   expect(cropPixels({ ...image, channels: 1, data }, region).data).toEqual(expected.data);
   expect(data.filter(Boolean).length).toBe(expected.data.filter(Boolean).length);
+});
+
+test('a cell that a later region cuts apart is still one cell', async () => {
+  // A horseshoe that opens to the right; the region keeps only the ends of its arms.
+  const isInside = (x, y) => x >= 60 && x < 110 && y >= 60 && y < 130 && !(x >= 84 && y >= 72 && y < 118);
+  const data = new Uint8Array(200 * 200).map((_, i) => Number(isInside(i % 200, Math.floor(i / 200))));
+  const settings = { threshold: 0.5, dilation: 0, speckleRadius: 1, minDistance: 55, peakRadius: 30 };
+  const labels = await slide.segmentSlide(contexts.cpu, imageSource({ data, width: 200, height: 200 }), settings);
+  const region = { x: 90, y: 0, width: 50, height: 200 };
+  const [tiled, whole] = [16, 256].map((tileSize) => ({ region, tileSize }));
+  const expected = await slide.measureSlide(contexts.cpu, labels, undefined, whole);
+  expect(expected.maxY.some((bottom, row) => bottom - expected.minY[row] > 60)).toBe(true);
+  expect(await slide.measureSlide(contexts.cpu, labels, undefined, tiled)).toEqual(expected);
+  const outlines = [];
+  for await (const batch of slide.vectorizeSlide(contexts.cpu, labels, { ...tiled, groupPieces: true }))
+    outlines.push(...batch);
+  expect(outlines).toHaveLength(expected.count);
 });

@@ -6,6 +6,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
@@ -82,6 +83,11 @@ test('three slides, one of them corrupt, give one table; the next run takes up o
     new Set([...Object.keys(alone), '007']),
   );
   expect(await complete(...settings)).toContain('Nothing to be done');
+
+  rmSync(path('study/c.tif'));
+  const { status, stdout, stderr } = await snakemake(...settings).ended;
+  expect([status, tablesIn('results/slides').length]).toEqual([1, 3]);
+  expect(stdout + stderr).toMatch(/007 is finished, but .*c\.tif is gone/);
 });
 
 test('an interrupted run resumes, and a missing slide stops nothing', async () => {

@@ -16,10 +16,10 @@ function planeKinds({ maskNames, channelNames }: CellLayout): string[] {
   return [...maskNames.map(() => 'mask'), ...channelNames.map(() => 'image_channel')];
 }
 
-function scalarFacts({ ids, maskNames, channelNames, size, normalize }: CellLayout): Record<string, Value> {
+function scalarFacts({ label, maskNames, channelNames, size, normalize }: CellLayout): Record<string, Value> {
   const count = (value: number): Value => scalar(integers([value], 'int64'));
   return {
-    n_cells: count(ids.length),
+    n_cells: count(label.length),
     n_channels: count(maskNames.length + channelNames.length),
     n_masks: count(maskNames.length),
     n_image_channels: count(channelNames.length),
@@ -58,6 +58,16 @@ async function writeFacts(file: AnnDataWriter, layout: CellLayout, compression: 
   return file.dict(facts);
 }
 
+/** The polygons' own ids and classes, if they say more than the labels do. */
+async function writeIdentities(file: AnnDataWriter, { label, id, class: classes }: CellLayout): Promise<Members> {
+  // HDF5 would cut a text at a NUL.
+  const asText = (value: string | number | null): string => String(value ?? '').replaceAll('\0', '\ufffd');
+  const columns: Members = {};
+  if (id.some((own, row) => own !== label[row])) columns.polygon_id = await file.strings(id.map(asText));
+  if (classes.some((name) => name !== null)) columns.class = await file.strings(classes.map(asText));
+  return columns;
+}
+
 /** Writes `obs`, `var` and `uns`. */
 export async function writeAnnotations(
   file: AnnDataWriter,
@@ -66,10 +76,11 @@ export async function writeAnnotations(
 ): Promise<Members> {
   const names = planeNames(layout);
   return {
-    obs: await file.dataframe(layout.ids.length, {
-      scportrait_cell_id: await file.numbers(integers(layout.ids, 'uint64')),
+    obs: await file.dataframe(layout.label.length, {
+      scportrait_cell_id: await file.numbers(integers(layout.label, 'uint64')),
       centroid_x: await file.numbers(float64s(layout.centroidX)),
       centroid_y: await file.numbers(float64s(layout.centroidY)),
+      ...(await writeIdentities(file, layout)),
     }),
     var: await file.dataframe(names.length, {
       channels: await file.strings(names),

@@ -18,7 +18,7 @@ export interface EncodedCells {
   compression: Compression;
   /** Whole cells. */
   batches: AsyncIterable<EncodedPlanes>;
-  /** The row of `layout.ids` for each cell as it arrives. By default they arrive in order. */
+  /** The row of `layout.label` for each cell as it arrives. By default they arrive in order. */
   order?: Uint32Array;
 }
 
@@ -29,12 +29,12 @@ export interface FlushOptions {
 }
 
 function checkLayout(layout: CellLayout): void {
-  if (!ArrayBuffer.isView(layout?.ids)) throw invalidArgument('layout.ids', layout?.ids, 'a Uint32Array');
+  if (!ArrayBuffer.isView(layout?.label)) throw invalidArgument('layout.label', layout?.label, 'a Uint32Array');
   checkInteger('layout.size', layout.size, 1, LIMITS.side);
   if (layout.normalize !== false) checkNumbers('layout.normalize', layout.normalize, 2);
   for (const key of ['centroidX', 'centroidY'] as const) {
-    if (layout[key]?.length === layout.ids.length) continue;
-    const message = `layout.${key} has ${layout[key]?.length ?? 'no'} values for ${layout.ids.length} ids.`;
+    if (layout[key]?.length === layout.label.length) continue;
+    const message = `layout.${key} has ${layout[key]?.length ?? 'no'} values for ${layout.label.length} labels.`;
     throw new CytotileError('size-mismatch', message);
   }
   for (const key of ['maskNames', 'channelNames'] as const) {
@@ -49,7 +49,7 @@ function checkLayout(layout: CellLayout): void {
 }
 
 function describeImages({ layout, compression }: EncodedCells): ChunkedDataset {
-  const { ids, maskNames, channelNames, size } = layout;
+  const { label, maskNames, channelNames, size } = layout;
   const filters = {
     // h5py's parameters: the version of its filter, that of LZF, and the length of a raw chunk.
     lzf: { id: 32000, name: 'lzf', parameters: [4, 0x0105, 2 * size * size] },
@@ -59,7 +59,7 @@ function describeImages({ layout, compression }: EncodedCells): ChunkedDataset {
   return {
     type: float16Type(),
     elementBytes: 2,
-    shape: [ids.length, maskNames.length + channelNames.length, size, size],
+    shape: [label.length, maskNames.length + channelNames.length, size, size],
     chunkShape: [1, 1, size, size],
     filter: filters[compression],
   };

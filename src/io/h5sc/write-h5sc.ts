@@ -10,7 +10,7 @@ export interface H5scOptions extends FlushOptions {
 }
 
 /**
- * Runs an extraction into scPortrait's `.h5sc` format, with the cells in order of id, and gives the file's size. The
+ * Runs an extraction into scPortrait's `.h5sc` format, with the cells in order of label, and gives the file's size. The
  * destination must allow going back, which a pipe or a plain stream does not.
  */
 export async function writeH5sc(

@@ -1,5 +1,5 @@
 import type { DType, Pixels, Size } from '../../core/pixels.js';
-import type { Level, PixelSize, SourceRecipe, TileRequest, TileSource } from '../../core/source.js';
+import type { Level, PixelSize, TileRequest, TileSource } from '../../core/source.js';
 import type { FileInput } from '../bytes/byte-source.js';
 
 /** A file with its path inside a folder, as a drop gives it. */
@@ -51,6 +51,8 @@ export interface ImageDetails {
   readonly isRgb: boolean;
   /** Red, green and blue of each index, if the pixels are indices into a palette. */
   readonly palette?: Uint8Array;
+  /** The files that an OME-TIFF names for its other channels. List them with it to have those too. */
+  readonly companions?: readonly string[];
   /** The sizes of a slide's label, macro and thumbnail pictures. */
   readonly associatedImages?: Readonly<Record<string, Size>>;
 }
@@ -58,7 +60,6 @@ export interface ImageDetails {
 /** One plane (one z, one t) of an image file, read a window at a time. */
 export interface ImageFile extends TileSource, ImageDetails {
   readonly tileSize: Size;
-  readonly recipe: SourceRecipe;
   /** Gives just the channels that were asked for. */
   read(request: TileRequest): Promise<Pixels>;
   close(): Promise<void>;

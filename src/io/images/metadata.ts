@@ -1,4 +1,3 @@
-import { checkPositive } from '../../core/checks.js';
 import type { PixelSize } from '../../core/source.js';
 
 const MICROMETRES: [RegExp, number][] = [
@@ -25,12 +24,6 @@ export function pixelSizeOf(x: number, y: number): PixelSize | undefined {
   return isSize(x) ? { x, y: isSize(y) ? y : x } : undefined;
 }
 
-export function checkPixelSize(size: number | PixelSize | undefined): PixelSize | undefined {
-  if (size === undefined) return undefined;
-  if (typeof size !== 'object' || size === null) return { x: checkPositive('pixelSize', size), y: size };
-  return { x: checkPositive('pixelSize.x', size.x), y: checkPositive('pixelSize.y', size.y) };
-}
-
 /** From pixels a unit, as picture formats state it. */
 export function pixelSizeFromResolution(x: number, y: number, unit: string | undefined): PixelSize | undefined {
   const size = pixelSizeOf(toMicrometres(1, unit) / x, toMicrometres(1, unit) / y);
@@ -45,14 +38,16 @@ export function channelNamesOf(names: readonly unknown[], channels: number): str
   return given.some(Boolean) ? given.map((name, i) => name || String(i)) : undefined;
 }
 
+/** Whether an array of three unnamed axes is (height, width, channels), as NumPy's pictures are. */
+export function isChannelsLast(shape: readonly number[]): boolean {
+  const [height, width, last] = shape;
+  return shape.length === 3 && ((last <= 4 && height > 4) || (last <= 64 && 4 * last < Math.min(height, width)));
+}
+
 export function product(values: readonly number[]): number {
   return values.reduce((total, value) => total * value, 1);
 }
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
-export function latin1(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
 }

@@ -1,13 +1,13 @@
-import { checkChoice, checkInteger, invalidArgument } from '../../core/checks.js';
+import { checkChoice, checkInteger, checkOptions, invalidArgument } from '../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../core/errors.js';
-import type { SourceRecipe } from '../../core/source.js';
+import { withRecipe, type SourceRecipe } from '../../core/recipes.js';
+import { checkPixelSize } from '../../core/source.js';
 import { openBytes, type ByteSource, type FileInput } from '../bytes/byte-source.js';
 import type { Folder } from '../bytes/folder.js';
 import type { ImageFile, ImageFileInput, OpenImageOptions, PlaneChoice, StoredImage } from './image-file.js';
 import { toCandidates, toItems, type Candidate, type Item } from './inputs.js';
 import { openJpeg } from './jpeg-file.js';
 import { mergeChannels } from './merge-channels.js';
-import { checkPixelSize } from './metadata.js';
 import { openPng } from './png-file.js';
 import { asFileError, checkLimit, IMAGE_LIMITS, unsupported } from './problems.js';
 import { readSignature, type Signature } from './signatures.js';
@@ -35,7 +35,7 @@ const READERS = { tiff: openTiff, png: openPng, jpeg: openJpeg };
  * ```
  */
 export async function openImage(input: ImageFileInput, options: OpenImageOptions = {}): Promise<ImageFile> {
-  const { z = 0, t = 0, series = 0, label, pages, signal } = options;
+  const { z = 0, t = 0, series = 0, label, pages, signal } = checkOptions(options);
   for (const [name, index] of Object.entries({ z, t, series })) checkInteger(name, index, 0);
   if (pages !== undefined) checkChoice('pages', pages, ['channels', 'z', 't']);
   const pixelSize = checkPixelSize(options.pixelSize);
@@ -60,22 +60,19 @@ export async function openImage(input: ImageFileInput, options: OpenImageOptions
 
   const { read, stop } = createWindowReader(stored);
   const [full] = stored.levels;
-  let recipe: SourceRecipe | undefined;
-  return {
+  const image: ImageFile = {
     ...stored,
     levels: stored.levels.map(({ grids, ...level }) => level),
     channels: channelCount(full),
     tileSize: { ...full.grids[0].chunk },
     pixelSize: pixelSize ?? stored.pixelSize,
-    get recipe() {
-      return (recipe ??= recipeFor({ items, options: { ...choice, pixelSize } }));
-    },
     read,
     close() {
       stop();
       return closeSources();
     },
   };
+  return withRecipe(image, () => recipeFor({ items, options: { ...choice, pixelSize } }));
 }
 
 /** Opens a file again, in this thread or another, from the `args` of its recipe. */

@@ -1,10 +1,11 @@
 import { createPixels, viewAs, type Pixels, type Size } from '../../core/pixels.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { joinBytes } from '../bytes/http.js';
+import { latin1 } from '../bytes/latin1.js';
 import { crc32 } from './codecs/crc32.js';
 import { inflate } from './codecs/deflate.js';
 import type { ChunkGrid, PlaneChoice, StoredImage } from './image-file.js';
-import { latin1, pixelSizeFromResolution, viewOf } from './metadata.js';
+import { pixelSizeFromResolution, viewOf } from './metadata.js';
 import { checkChunkBytes, damaged, onlyPlane, truncated } from './problems.js';
 import { swapBytes, unpackBits } from './samples.js';
 

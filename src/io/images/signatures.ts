@@ -1,5 +1,5 @@
 import type { ByteSource } from '../bytes/byte-source.js';
-import { latin1 } from './metadata.js';
+import { latin1 } from '../bytes/latin1.js';
 
 export type Container = 'tiff' | 'png' | 'jpeg';
 

@@ -139,6 +139,7 @@ export class ObjectCollector {
       name: this.name,
       format,
       unit: scaled ? 'pixel' : this.unit,
+      storedUnit: this.unit,
       polygons,
       nuclei,
       points,

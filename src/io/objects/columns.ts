@@ -8,6 +8,9 @@ export interface TableLayout {
   y: number;
   id: number;
   class: number;
+  /** A vertex's place in its outline, and napari's kind of shape. */
+  order: number;
+  shape: number;
   /** Columns that tell apart outlines that share an id: a cell's nuclei, or cells of different fields of view. */
   within: number[];
   /** What the rows are, if the names of the columns tell. */
@@ -82,8 +85,8 @@ function findCoordinates(names: string[], choice: ColumnChoice): [number, number
     const [x, y] = [xs[i % xs.length], ys[i % ys.length]];
     if (x >= 0 && y >= 0) return [x, y];
   }
-  // napari numbers the axes, with x last.
-  const axes = names.flatMap((name, i) => (/^axis\d$/.test(keyOf(name)) ? [i] : []));
+  // napari and scikit-image number the axes, with x last.
+  const axes = names.flatMap((name, i) => (/^(axis|centroid)\d$/.test(keyOf(name)) ? [i] : []));
   if (axes.length < 2 || choice.x !== undefined || choice.y !== undefined) return [-1, -1];
   axes.sort((a, b) => keyOf(names[b]).localeCompare(keyOf(names[a])));
   return [axes[0], axes[1]];
@@ -96,7 +99,9 @@ export function findLayout(file: string, names: string[], choice: ColumnChoice =
   const has = (...wanted: string[]): boolean => findNamed(names, wanted) >= 0;
   const xKey = keyWithoutUnit(names[x]);
   const isVertices = xKey === 'vertexx' || has('vertex_index');
-  const isPoints = /centroid|cent(er|re)/.test(xKey) || has(...GENE_NAMES, 'transcript_id');
+  // In ImageJ's results, "Label" is the image's title.
+  const isFromImageJ = names.includes('Label') && ['Area', 'Mean'].some((name) => names.includes(name));
+  const isPoints = /centroid|cent(er|re)/.test(xKey) || has(...GENE_NAMES, 'transcript_id') || isFromImageJ;
   const isXenium =
     (xKey === 'vertexx' && has('cell_id')) ||
     xKey === 'xlocation' ||
@@ -111,6 +116,8 @@ export function findLayout(file: string, names: string[], choice: ColumnChoice =
     y,
     id,
     class: chooseColumn(file, names, choice, 'class'),
+    order: findNamed(names, ['vertex_index']),
+    shape: findNamed(names, ['shape_type']),
     within: ['label_id', 'fov'].map((name) => findNamed(names, [name])).filter((index) => index >= 0 && index !== id),
     rows: isVertices ? 'vertices' : isPoints ? 'points' : undefined,
     statedUnit,

@@ -78,7 +78,18 @@ class CsvTable {
     return rows.areVertices ? 'vertex-csv' : 'point-csv';
   }
 
+  /** R writes the rows' names without a heading. Between commas, a further cell may as well be a decimal comma. */
+  private allowForRowNames(batch: CsvRow[]): void {
+    const { names, separator } = this.header;
+    const isNamed = ({ cells }: CsvRow): boolean => cells.length === names.length + 1 && cells.at(-1) !== '';
+    if (separator === ',' || batch.length < 2 || !batch.every(isNamed)) return;
+    if (new Set(batch.map(({ cells }) => cells[0])).size < batch.length) return;
+    const layout = findLayout(this.objects.name, ['', ...names], this.objects.options.columns);
+    if (layout) Object.assign(this.header, { names: ['', ...names], layout });
+  }
+
   private start(batch: CsvRow[]): TableRows {
+    this.allowForRowNames(batch);
     const { layout } = this.header;
     const units = [layout.x, layout.y].map((column) => batch[0]?.cells[column] ?? '');
     if (units[0] === units[1] && !/\d/.test(units[0]) && (unitIn(units[0]) || units[0] === '-')) {
@@ -98,8 +109,8 @@ class CsvTable {
   }
 
   private addRows(batch: CsvRow[]): TableRows {
-    const { names, layout } = this.header;
     const rows = (this.rows ??= this.start(batch));
+    const { names, layout } = this.header;
     this.decimal ??= this.findDecimalMark(batch);
     for (const row of batch) {
       const { cells } = row;
@@ -109,8 +120,15 @@ class CsvTable {
           `has ${cells.length} cells under ${names.length} headings; quote cells that hold the separator`,
         );
       }
-      const [x, y] = [this.numberIn(row, layout.x), this.numberIn(row, layout.y)];
-      const lacking = rows.add(x, y, idOf(cells[layout.id]), textOf(cells[layout.class]), this.keyOf(cells));
+      const lacking = rows.add({
+        x: this.numberIn(row, layout.x),
+        y: this.numberIn(row, layout.y),
+        id: idOf(cells[layout.id]),
+        class: textOf(cells[layout.class]),
+        key: this.keyOf(cells),
+        order: layout.order < 0 ? NaN : parseFloat(cells[layout.order]),
+        shape: layout.shape < 0 ? undefined : cells[layout.shape],
+      });
       if (lacking) throw this.fault(row, `is a vertex without ${lacking}: ${describe(cells)}`);
     }
     this.previous = batch.at(-1);
@@ -174,6 +192,6 @@ export async function readCsv(text: TextFile, objects: ObjectCollector): Promise
   throw new CytotileError(
     'unsupported-format',
     `${objects.name} is not GeoJSON or XML, and no row names columns such as ${describe(x)} and ${describe(y)}; it ` +
-      `begins ${describe(text.head.split(/[\r\n]/)[0])}. Name a table's columns with columns.x and columns.y.`,
+      `begins ${describe(text.head.split(/[\r\n]/)[0])}. Name a table's columns with the option columns.`,
   );
 }

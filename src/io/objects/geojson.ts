@@ -6,31 +6,57 @@ import { JsonItems } from '../text/json-items.js';
 import type { TextFile } from '../text/open-text.js';
 import type { ObjectCollector } from './collector.js';
 import { isRecord, measurementsOf } from './measurements.js';
-import type { ObjectFormat } from './types.js';
+import type { ObjectFormat, ReadObjectsOptions } from './types.js';
 
 function countMeasurements(stored: unknown): number {
   if (Array.isArray(stored)) return stored.length;
   return isRecord(stored) ? Object.keys(stored).length : 0;
 }
 
-function addFeature(feature: Record<string, unknown>, objects: ObjectCollector, place: string): void {
+const OBJECT_TYPES = ['annotation', 'cell', 'detection', 'tile', 'tmaCore'];
+
+/** QuPath's type of an object, as its versions have spelt it. */
+function objectTypeOf({ id }: Record<string, unknown>, properties: Record<string, unknown> | null): string | undefined {
+  const stated =
+    properties?.objectType ?? properties?.object_type ?? (typeof id === 'string' && /^Path(\w+)Object$/.exec(id)?.[1]);
+  return typeof stated === 'string'
+    ? OBJECT_TYPES.find((type) => type.toLowerCase() === stated.toLowerCase())
+    : undefined;
+}
+
+function isOnOtherPlane(geometry: unknown, { z, t }: ReadObjectsOptions): boolean {
+  if (!isRecord(geometry) || !isRecord(geometry.plane)) return false;
+  const { plane } = geometry;
+  return (z !== undefined && (plane.z ?? 0) !== z) || (t !== undefined && (plane.t ?? 0) !== t);
+}
+
+function addOwnShape(feature: Record<string, unknown>, objects: ObjectCollector, place: string): void {
+  const { details, options } = objects;
   const properties = isRecord(feature.properties) ? feature.properties : null;
-  const children = properties?.childObjects;
+  const type = objectTypeOf(feature, properties);
+  if (type && options.objectTypes?.includes(type) === false) return objects.skip(type);
+  if (isOnOtherPlane(feature.geometry, options)) return objects.skip('on another plane');
+  if (type) (details.objectTypes ??= {})[type] = (details.objectTypes[type] ?? 0) + 1;
   if (properties) {
-    const { details, options } = objects;
     details.measurementCount = (details.measurementCount ?? 0) + countMeasurements(properties.measurements);
     const measurements = options.keepProperties !== false && measurementsOf(properties.measurements);
     if (measurements) properties.measurements = measurements;
-    if (Array.isArray(children)) delete properties.childObjects;
+    if (Array.isArray(properties.childObjects)) delete properties.childObjects;
   }
+  const chosen = options.columns;
   objects.add({
     geometry: feature.geometry as Geometry | null,
     nucleus: feature.nucleusGeometry as Geometry | undefined,
-    id: feature.id ?? properties?.id ?? properties?.cell_id,
-    class: classOf(properties),
+    id: chosen?.id ? properties?.[chosen.id] : (feature.id ?? properties?.id ?? properties?.cell_id),
+    class: classOf(chosen?.class ? { class: properties?.[chosen.class] } : properties),
     properties,
     place,
   });
+}
+
+function addFeature(feature: Record<string, unknown>, objects: ObjectCollector, place: string): void {
+  const children = isRecord(feature.properties) && feature.properties.childObjects;
+  addOwnShape(feature, objects, place);
   if (Array.isArray(children)) for (const child of children) addItem(child, objects, place);
 }
 

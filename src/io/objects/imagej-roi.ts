@@ -1,6 +1,6 @@
 import type { Geometry, Position } from 'geojson';
 import { CytotileError } from '../../core/errors.js';
-import { latin1 } from '../text/decode.js';
+import { latin1 } from '../bytes/latin1.js';
 import { checkLimit } from '../text/limits.js';
 import { nestRings, pointsGeometry, rectangleRing, roundedRing, type Box } from './rings.js';
 

@@ -84,7 +84,9 @@ async function readCoordinates(file: ParquetFile, objects: ObjectCollector, pace
   const fault = (row: number, problem: string): CytotileError =>
     new CytotileError('corrupt-file', `In ${name}, row ${row} ${problem}.`);
 
-  const wanted = [layout.x, layout.y, layout.id, layout.class, ...layout.within].filter((index) => index >= 0);
+  const wanted = [layout.x, layout.y, layout.id, layout.class, layout.order, layout.shape, ...layout.within].filter(
+    (index) => index >= 0,
+  );
   for await (const { start, count, columns } of file.read(wanted)) {
     const idAt = (row: number): unknown => plain(columns[layout.id]?.[row]);
     const keyAt = (row: number): unknown => layout.within.reduce((key, i) => `${key}\n${columns[i][row]}`, idAt(row));
@@ -100,8 +102,15 @@ async function readCoordinates(file: ParquetFile, objects: ObjectCollector, pace
       Array.from({ length: sampleSize }, (_, row) => keyAt(row)),
     );
     for (let row = 0; row < count; row++) {
-      const className = plain(columns[layout.class]?.[row]);
-      const lacking = rows.add(numberAt(layout.x, row), numberAt(layout.y, row), idAt(row), className, keyAt(row));
+      const lacking = rows.add({
+        x: numberAt(layout.x, row),
+        y: numberAt(layout.y, row),
+        id: idAt(row),
+        class: plain(columns[layout.class]?.[row]),
+        key: keyAt(row),
+        order: Number(columns[layout.order]?.[row]),
+        shape: columns[layout.shape]?.[row],
+      });
       if (lacking) throw fault(start + row, `is a vertex without ${lacking}`);
       if (row % ROWS_A_STEP === 0) await pace(start + row, file.rowCount);
     }

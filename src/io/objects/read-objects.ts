@@ -1,17 +1,20 @@
-import { checkChoice, checkPositive, describe, invalidArgument } from '../../core/checks.js';
+import { checkChoice, checkInteger, checkOptions, describe, invalidArgument } from '../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../core/errors.js';
+import { checkPixelSize } from '../../core/source.js';
 import { openBytes, type ByteSource, type FileInput } from '../bytes/byte-source.js';
-import { latin1 } from '../text/decode.js';
+import { latin1 } from '../bytes/latin1.js';
 import { openText } from '../text/open-text.js';
 import { pacer } from '../text/pacer.js';
 import { ObjectCollector } from './collector.js';
 import type { ObjectFile, ObjectFormat, ReadObjectsOptions } from './types.js';
 
-function checkOptions({ pixelSize, unit, rows, decimal, columns }: ReadObjectsOptions): void {
-  if (typeof pixelSize === 'object' && pixelSize !== null) {
-    checkPositive('pixelSize.x', pixelSize.x);
-    checkPositive('pixelSize.y', pixelSize.y);
-  } else if (pixelSize !== undefined) checkPositive('pixelSize', pixelSize);
+function checkReadOptions(options: ReadObjectsOptions): void {
+  const { pixelSize, unit, rows, decimal, columns, objectTypes = [], z = 0, t = 0 } = checkOptions(options);
+  checkPixelSize(pixelSize);
+  checkInteger('z', z, 0);
+  checkInteger('t', t, 0);
+  if (!Array.isArray(objectTypes))
+    throw invalidArgument('objectTypes', objectTypes, 'a list such as ["cell", "detection"]');
   if (unit !== undefined) checkChoice('unit', unit, ['pixel', 'micrometre']);
   if (rows !== undefined) checkChoice('rows', rows, ['points', 'vertices']);
   if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ',']);
@@ -32,6 +35,12 @@ async function readAnyFormat(source: ByteSource, objects: ObjectCollector): Prom
   const text = await openText(source, { gzipped: magic.startsWith('\x1f\x8b'), pace, encoding, signal });
   const head = text.head.replace('\x1e', '');
   if (/^(\{|\[\s*([[\]{]|$))/.test(head)) return (await import('./geojson.js')).readGeoJson(text, objects);
+  if (/^<(!doctype +)?html/i.test(head)) {
+    throw new CytotileError(
+      'unsupported-format',
+      `${source.name} is a web page, such as a server sends to ask for a login.`,
+    );
+  }
   if (/^<[?!a-z]/i.test(head)) return (await import('./xml.js')).readXml(text, objects);
   if (/^(```|\/\/|\/\*)/.test(head)) {
     throw new CytotileError(
@@ -51,7 +60,7 @@ async function readAnyFormat(source: ByteSource, objects: ObjectCollector): Prom
  * const labels = await rasterize(ctx, polygons, { width, height });
  */
 export async function readObjects(input: FileInput, options: ReadObjectsOptions = {}): Promise<ObjectFile> {
-  checkOptions(options);
+  checkReadOptions(options);
   throwIfAborted(options.signal);
   const source = await openBytes(input, { signal: options.signal });
   try {

@@ -15,7 +15,7 @@ export type ObjectFormat =
 
 export type CoordinateUnit = 'pixel' | 'micrometre';
 
-/** Names of a table's columns. Case, spaces and punctuation do not matter. */
+/** Names of a table's columns, in which case, spaces and punctuation do not matter; or of GeoJSON's properties. */
 export interface ColumnChoice {
   x?: string;
   y?: string;
@@ -38,6 +38,11 @@ export interface ReadObjectsOptions extends ProgressOptions {
   keepProperties?: boolean;
   /** Default: found by their usual names. */
   columns?: ColumnChoice;
+  /** Of objects that state QuPath's `objectType`, keep only these kinds, such as `cell` and `detection`. */
+  objectTypes?: readonly string[];
+  /** Of objects that state QuPath's `plane`, keep only those of this focal plane, and of this time point. */
+  z?: number;
+  t?: number;
   /** What a table's rows are. Default: found from its columns and ids. */
   rows?: 'points' | 'vertices';
   /** The decimal mark of a CSV file. Default: found from its numbers. */
@@ -63,6 +68,8 @@ export interface FormatDetails {
   root?: string;
   /** GeoJSON: measurements of all objects together. */
   measurementCount?: number;
+  /** GeoJSON: how many objects have each of QuPath's types. */
+  objectTypes?: Record<string, number>;
   /** Tables. */
   rows?: number;
   /** ASAP. */
@@ -87,6 +94,8 @@ export interface ObjectFile {
   format: ObjectFormat;
   /** Of the coordinates here; null if neither the file nor the options say, so that they are as stored. */
   unit: CoordinateUnit | null;
+  /** Of the coordinates in the file. */
+  storedUnit: CoordinateUnit | null;
   /** The objects that have area, in the file's order. */
   polygons: PackedPolygons;
   /** QuPath's `nucleusGeometry`, in step with `polygons`: a cell without a nucleus has no parts. */

@@ -1,11 +1,8 @@
 import { invalidArgument } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
+import { latin1 } from '../bytes/latin1.js';
 
 const HEAD_BYTES = 1024;
-
-export function latin1(bytes: Uint8Array): string {
-  return String.fromCharCode(...bytes);
-}
 
 /** What a byte-order mark says, or the zero bytes that ASCII has in UTF-16. */
 function markedEncoding(head: string): string | undefined {
@@ -36,7 +33,7 @@ function decoderFor(file: string, bytes: Uint8Array, encoding: string | undefine
     throw new CytotileError(
       'unsupported-format',
       `${file} is not a file of objects: GeoJSON, Parquet, CSV, ASAP or ImageScope XML, or ImageJ ROIs. ` +
-        'Of these, only text may be gzipped.',
+        'Of these, only text may be gzipped; decompress anything else, images too.',
     );
   }
   const label = marked ?? encoding ?? declaredEncoding(head) ?? 'utf-8';

@@ -1,5 +1,5 @@
 import { mat2d, vec2 } from 'gl-matrix';
-import { checkInteger, checkNumber, checkPositive } from '../../core/checks.js';
+import { checkInteger, checkNumber, checkOptions, checkPositive } from '../../core/checks.js';
 import { checkSize } from '../../core/limits.js';
 import { range } from '../../core/math.js';
 import type { Size } from '../../core/pixels.js';
@@ -115,6 +115,7 @@ export function augment(
   options: AugmentOptions = {},
 ): Promise<Augmented> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     const coordinates = toCoordinates('points', points);
     const { width = input.width, height = input.height } = options;

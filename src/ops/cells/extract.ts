@@ -1,3 +1,4 @@
+import { checkOptions } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { range } from '../../core/math.js';
@@ -8,15 +9,14 @@ import type { Raster } from '../../runtime/raster.js';
 import { checkSameSize, operate, type Work } from '../../runtime/work.js';
 import { selectChannels } from '../intensity/channels.js';
 import { toLabels } from '../labels/label-input.js';
-import { labelSet } from '../labels/labels.js';
 import { measure } from '../measure/measure.js';
 import { extractCpu } from './extract.cpu.js';
 import { extractGpu } from './extract.gpu.js';
-import { checkFormat, checkMaskCount, chooseCells, windowsOf } from './plan.js';
+import { checkFormat, checkMaskCount, chooseCells, listIds, windowsOf } from './plan.js';
 import type { CellChoice, ExtractOptions, WindowFormat, Windows } from './plan.js';
 
 export interface ExtractedCells extends CellChoice {
-  /** size × size planes: for each cell in the order of `ids`, its masks and then the image's channels. */
+  /** size × size planes: for each cell in the order of `label`, its masks and then the image's channels. */
   cells: Raster<'float32'>;
   /** Planes a cell. */
   planes: number;
@@ -63,7 +63,7 @@ export async function cutWindows(
 
 /**
  * One small picture of every cell, centred on its centroid in the first mask. `masks` is one or two label images that
- * share ids, as a list or as channels. Each mask is filled and softened; the channels are multiplied by the last.
+ * share labels, as a list or as channels. Each mask is filled and softened; the channels are multiplied by the last.
  */
 export function extractCells(
   ctx: Context,
@@ -72,13 +72,14 @@ export function extractCells(
   options: ExtractOptions = {},
 ): Promise<ExtractedCells> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     const given = (Array.isArray(masks) ? masks : [masks]).map((mask) => work.input('masks', mask));
     const maskCount = given.reduce((count, { channels }) => count + channels, 0);
     checkMaskCount(maskCount);
     for (const mask of given) checkSameSize('image', input, 'masks', mask);
     const format = checkFormat(options);
-    const ids = options.ids === undefined ? undefined : labelSet('ids', options.ids).labels();
+    const ids = options.ids === undefined ? undefined : listIds(options.ids);
     const labels: Raster<'uint32'>[] = [];
     for (const mask of given) labels.push(await toLabels(work, 'masks', mask));
     const first = labels[0].channels === 1 ? labels[0] : await selectChannels(work, labels[0], [0]);

@@ -1,13 +1,11 @@
 import type { CellLayout } from '../../core/cell-batch.js';
-import { checkInteger, invalidArgument } from '../../core/checks.js';
+import { checkInteger, checkNumber, describe, invalidArgument } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
-import { LabelMap } from '../../core/label-map.js';
 import { roundHalfToEven } from '../../core/math.js';
 import type { Rect } from '../../core/pixels.js';
 import { shuffled } from '../../core/random.js';
 import { checkLimits, type Limits } from '../intensity/normalize.js';
 import { checkFractions } from '../intensity/order-statistics.js';
-import { labelSet } from '../labels/labels.js';
 import type { Measurements } from '../measure/measurements.js';
 
 export interface ExtractOptions {
@@ -17,8 +15,8 @@ export interface ExtractOptions {
   normalize?: Limits | boolean;
   /** Extract cells near the border too, with zeros beyond it, instead of listing them in `skipped`. Default false. */
   pad?: boolean;
-  /** Only these labels. */
-  ids?: Iterable<number>;
+  /** Only the cells with these ids, as `measure` gives them: a polygon's own, or else the label. */
+  ids?: Iterable<string | number>;
   /** Only this many cells, drawn at random from those that can be extracted. */
   sample?: number;
   /** Of the sample. Default 42. */
@@ -26,9 +24,9 @@ export interface ExtractOptions {
 }
 
 export type WindowFormat = Pick<CellLayout, 'size' | 'normalize'>;
-export type CellChoice = Pick<CellLayout, 'ids' | 'centroidX' | 'centroidY' | 'skipped'>;
+export type CellChoice = Pick<CellLayout, 'label' | 'id' | 'class' | 'centroidX' | 'centroidY' | 'skipped'>;
 
-/** For each cell: the left and top of its window, and its id. */
+/** For each cell: the left and top of its window, and its label. */
 export type Windows = Int32Array;
 
 export function checkFormat({ size = 128, normalize = true, sample = 0, seed = 42 }: ExtractOptions): WindowFormat {
@@ -43,15 +41,21 @@ export function checkMaskCount(count: number): void {
   if (count !== 1 && count !== 2) throw invalidArgument('The number of masks', count, '1 or 2');
 }
 
-function rowsOfIds({ label }: Measurements, ids: Iterable<number>): Uint32Array {
-  const rows = LabelMap.from(label);
-  return labelSet('ids', ids)
-    .labels()
-    .map((id) => {
-      if (!rows.has(id))
-        throw new CytotileError('invalid-argument', `ids has ${id}, which has no pixel in the first mask.`);
-      return rows.get(id, 0);
-    });
+/** As text, since a file may give a number for an id that a user types. */
+export function listIds(ids: Iterable<string | number>): Set<string> {
+  if (typeof ids !== 'object' || !ids?.[Symbol.iterator]) throw invalidArgument('ids', ids, 'a list of ids');
+  return new Set(Array.from(ids, (id, i) => String(typeof id === 'string' ? id : checkNumber(`ids[${i}]`, id))));
+}
+
+function rowsOfIds({ label, id }: Measurements, wanted: Set<string>): Uint32Array {
+  const rows = label.map((_, row) => row).filter((row) => wanted.has(String(id[row])));
+  const found = new Set(Array.from(rows, (row) => String(id[row])));
+  const missing = [...wanted].find((each) => !found.has(each));
+  if (missing === undefined) return rows;
+  throw new CytotileError(
+    'invalid-argument',
+    `ids has ${describe(missing)}, but no cell of the first mask has that id.`,
+  );
 }
 
 /** Picks the cells to extract, ascending. */
@@ -66,7 +70,7 @@ export function chooseCells(
   const fits = (row: number): boolean =>
     options.pad === true ||
     (within(roundHalfToEven(centroidX[row]) - x, width) && within(roundHalfToEven(centroidY[row]) - y, height));
-  const wanted = options.ids ? rowsOfIds(cells, options.ids) : label.map((_, row) => row);
+  const wanted = options.ids ? rowsOfIds(cells, listIds(options.ids)) : label.map((_, row) => row);
   const fitting = wanted.filter(fits);
   const rows =
     options.sample === undefined
@@ -75,17 +79,19 @@ export function chooseCells(
           .slice(0, options.sample)
           .sort();
   return {
-    ids: rows.map((row) => label[row]),
+    label: rows.map((row) => label[row]),
+    id: Array.from(rows, (row) => cells.id[row]),
+    class: Array.from(rows, (row) => cells.class[row]),
     centroidX: new Float64Array(rows.length).map((_, i) => centroidX[rows[i]]),
     centroidY: new Float64Array(rows.length).map((_, i) => centroidY[rows[i]]),
     skipped: wanted.filter((row) => !fits(row)).map((row) => label[row]),
   };
 }
 
-export function windowsOf({ ids, centroidX, centroidY }: CellChoice, size: number): Windows {
-  const windows = new Int32Array(3 * ids.length);
-  ids.forEach((id, i) =>
-    windows.set([roundHalfToEven(centroidX[i]) - size / 2, roundHalfToEven(centroidY[i]) - size / 2, id], 3 * i),
+export function windowsOf({ label, centroidX, centroidY }: CellChoice, size: number): Windows {
+  const windows = new Int32Array(3 * label.length);
+  label.forEach((own, i) =>
+    windows.set([roundHalfToEven(centroidX[i]) - size / 2, roundHalfToEven(centroidY[i]) - size / 2, own], 3 * i),
   );
   return windows;
 }

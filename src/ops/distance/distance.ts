@@ -1,4 +1,4 @@
-import { checkBound } from '../../core/checks.js';
+import { checkBound, checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -31,12 +31,9 @@ export function distanceTransform(ctx: Context, mask: ImageInput): Promise<Raste
  *
  *     9 0 4 0 0, distance 1   →   9 9 4 4 0
  */
-export function expandLabels(
-  ctx: Context,
-  labels: ImageInput,
-  { distance = 1 }: ExpandOptions = {},
-): Promise<Raster<'uint32'>> {
+export function expandLabels(ctx: Context, labels: ImageInput, options: ExpandOptions = {}): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
+    const { distance = 1 } = checkOptions(options);
     checkBound('distance', distance);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));
     const result = spreadValues(work, packBits(work, input, isNonZero(input.dtype)), input, distance);

@@ -1,6 +1,6 @@
 import bordersKernel from '../../../shaders/draw/borders.wgsl';
 import interiorKernel from '../../../shaders/draw/interior.wgsl';
-import { checkChoice, checkInteger, checkNumber } from '../../core/checks.js';
+import { checkChoice, checkInteger, checkNumber, checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -85,12 +85,9 @@ function markBorders(work: Work, labels: Raster<'uint32'>, reach: Reach): Raster
 }
 
 /** The union of all objects' contours, in one pass however many there are. */
-export function contourMask(
-  ctx: Context,
-  labels: ImageInput,
-  { radius = 3, position = 'center' }: ContourOptions = {},
-): Promise<Raster<'uint8'>> {
+export function contourMask(ctx: Context, labels: ImageInput, options: ContourOptions = {}): Promise<Raster<'uint8'>> {
   return operate(ctx, async (work) => {
+    const { radius = 3, position = 'center' } = checkOptions(options);
     checkNumber('radius', radius, 0, MAX_BORDER_RADIUS);
     const reach = {
       center: { background: radius, object: radius, objectsOnly: false },
@@ -112,6 +109,7 @@ export function regionBorders(
   options: BorderOptions = {},
 ): Promise<Record<'borders' | 'background', Raster<'uint8'>>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const label =
       options.background === undefined ? null : checkInteger('background', options.background, 0, MAX_LABEL);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../../core/checks.js';
+import { checkOptions, invalidArgument } from '../../core/checks.js';
 import { LabelMap } from '../../core/label-map.js';
 import { clamp } from '../../core/math.js';
 import { checkLimits, type Limits } from '../intensity/normalize.js';
@@ -33,6 +33,8 @@ export function colorsByClass(
   cells: { label: ArrayLike<number>; class: readonly (string | null)[] },
   { colors = {} }: { colors?: Readonly<Record<string, Color>> } = {},
 ): ClassColors {
+  if (!cells?.label || !cells.class)
+    throw invalidArgument('cells', cells, 'the result of measure, or { label, class }');
   const present = new Set(cells.class);
   const names = [...present].filter((name) => name !== null).sort();
   const packed = new Map<string | null, number>(
@@ -64,7 +66,7 @@ export function colorsByValue(
   values: ArrayLike<number>,
   options: ColormapOptions = {},
 ): ValueColors {
-  const { colormap = 'viridis' } = options;
+  const { colormap = 'viridis' } = checkOptions(options);
   const palette = paletteOf(colormap);
   const limits = options.limits ? checkLimits('limits', options.limits) : finiteRange(values ?? []);
   const colorOfRow = (row: number): number =>

@@ -1,4 +1,4 @@
-import { checkNumber, checkNumbers } from '../../core/checks.js';
+import { checkNumber, checkNumbers, checkOptions } from '../../core/checks.js';
 import { checkSize } from '../../core/limits.js';
 import type { Size } from '../../core/pixels.js';
 import { toCoordinates, type PointsInput } from '../../core/points.js';
@@ -72,6 +72,7 @@ export function renderAdjacencies(
   style: AdjacencyStyle = {},
 ): Promise<Picture> {
   return operate(ctx, async (work) => {
+    checkOptions(style);
     const [centres, lines] = [toCoordinates('points', points), toCoordinates('edges', edges, 4)];
     const radius = checkNumber('pointRadius', style.pointRadius ?? 5, 0, MAX_THICKNESS);
     const outline = checkNumber('pointOutline', style.pointOutline ?? 2, 0, MAX_THICKNESS);

@@ -1,6 +1,7 @@
 import padRows from '../../../shaders/draw/pad-rows.wgsl';
-import { invalidArgument } from '../../core/checks.js';
+import { checkOptions, invalidArgument } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
+import { TEXTURE_USAGE } from '../../gpu/flags.js';
 import type { Context } from '../../runtime/context.js';
 import type { Raster } from '../../runtime/raster.js';
 import { checkSameSize, operate, type Work } from '../../runtime/work.js';
@@ -40,7 +41,7 @@ function copyToTexture(work: Work, picture: Raster, texture: GPUTexture, premult
 }
 
 function copyToCanvas(work: Work, picture: Raster, surface: GPUCanvasContext): void {
-  const usage = GPUTextureUsage.COPY_DST | GPUTextureUsage.RENDER_ATTACHMENT;
+  const usage = TEXTURE_USAGE.copyTarget | TEXTURE_USAGE.attachment;
   const texture = work.gpu.faults.watch(() => {
     surface.configure({ device: work.gpu.device, format: FORMAT, usage, alphaMode: 'premultiplied' });
     return surface.getCurrentTexture();
@@ -49,13 +50,14 @@ function copyToCanvas(work: Work, picture: Raster, surface: GPUCanvasContext): v
 }
 
 /** The picture as an `rgba8unorm` texture on the context's device, not premultiplied: a new one, or `into`. */
-export function toTexture(ctx: Context, picture: Picture, { into }: { into?: GPUTexture } = {}): Promise<GPUTexture> {
+export function toTexture(ctx: Context, picture: Picture, options: { into?: GPUTexture } = {}): Promise<GPUTexture> {
   return operate(ctx, (work) => {
+    const { into } = checkOptions(options);
     if (!work.onGpu) throw new CytotileError('gpu-unavailable', 'toTexture needs the GPU back end. Use toImageBitmap.');
     const raster = checkPicture(work, picture);
     if (into) checkSameSize('picture', raster, 'into', into);
     if (into && !into.format.startsWith(FORMAT)) throw invalidArgument('into.format', into.format, FORMAT);
-    const usage = GPUTextureUsage.COPY_DST | GPUTextureUsage.COPY_SRC | GPUTextureUsage.TEXTURE_BINDING;
+    const usage = TEXTURE_USAGE.copyTarget | TEXTURE_USAGE.copySource | TEXTURE_USAGE.binding;
     const texture =
       into ??
       work.gpu.faults.watch(() =>

@@ -1,4 +1,4 @@
-import { checkInteger, invalidArgument } from '../../core/checks.js';
+import { checkInteger, checkOptions, invalidArgument } from '../../core/checks.js';
 import { range } from '../../core/math.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -30,11 +30,12 @@ export interface ChannelStyle {
 function renderColormapped(
   ctx: Context,
   image: ImageInput,
-  colormap: Colormap,
-  given: Limits | undefined,
+  options: ColormapOptions,
+  usual: Colormap,
   fit: (found: Moments) => Limits,
 ): Promise<Picture> {
   return operate(ctx, async (work) => {
+    const { colormap = usual, limits: given } = checkOptions(options);
     const input = work.plane('image', image);
     const tint = paletteOf(colormap);
     const [low, high] = given ? checkLimits('limits', given) : fit((await moments(work, input))[0]);
@@ -43,21 +44,13 @@ function renderColormapped(
 }
 
 /** One channel through a colormap: by default `magma`, from its minimum to its maximum. NaN is transparent. */
-export function renderImage(
-  ctx: Context,
-  image: ImageInput,
-  { colormap = 'magma', limits }: ColormapOptions = {},
-): Promise<Picture> {
-  return renderColormapped(ctx, image, colormap, limits, ({ min, max }) => [min, max]);
+export function renderImage(ctx: Context, image: ImageInput, options: ColormapOptions = {}): Promise<Picture> {
+  return renderColormapped(ctx, image, options, 'magma', ({ min, max }) => [min, max]);
 }
 
 /** Offset intensities through a colormap: by default `bwr`, from minus to plus one standard deviation. */
-export function renderOffsetMap(
-  ctx: Context,
-  offsets: ImageInput,
-  { colormap = 'bwr', limits }: ColormapOptions = {},
-): Promise<Picture> {
-  return renderColormapped(ctx, offsets, colormap, limits, ({ std }) => [-(std || 1), std || 1]);
+export function renderOffsetMap(ctx: Context, offsets: ImageInput, options: ColormapOptions = {}): Promise<Picture> {
+  return renderColormapped(ctx, offsets, options, 'bwr', ({ std }) => [-(std || 1), std || 1]);
 }
 
 /** Adds the light of several channels, each in its own colour. By default all are shown; with none, it is black. */
@@ -67,6 +60,7 @@ export function blendChannels(
   options: { channels?: readonly ChannelStyle[] } = {},
 ): Promise<Picture> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     const styles = options.channels ?? range(input.channels).map((): ChannelStyle => ({}));
     if (!Array.isArray(styles) || !styles.every((style) => typeof style === 'object' && style !== null))

@@ -1,4 +1,4 @@
-import { checkInteger, checkNumber } from '../../core/checks.js';
+import { checkInteger, checkNumber, checkOptions } from '../../core/checks.js';
 import { LabelMap } from '../../core/label-map.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -56,6 +56,7 @@ function coloringOf({ color, seed = 0 }: LabelStyle): Coloring {
 /** Cells filled and outlined, for viewers. A colour depends on the label alone, so it is the same at every zoom. */
 export function renderLabels(ctx: Context, labels: ImageInput, style: LabelStyle = {}): Promise<Picture> {
   return operate(ctx, async (work) => {
+    checkOptions(style);
     const opacity = checkNumber('opacity', style.opacity ?? 0.5, 0, 1);
     const outline = checkNumber('outline', style.outline ?? 0, 0, 2 * MAX_BORDER_RADIUS);
     const coloring = coloringOf(style);
@@ -85,6 +86,7 @@ function spreadOver(colors: Uint32Array, [low, high]: Limits): Coloring {
 /** Labels through a colormap, on black. */
 export function colorizeLabels(ctx: Context, labels: ImageInput, options: ColorizeOptions = {}): Promise<Picture> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const palette = paletteOf(options.colormap ?? 'gist_rainbow');
     const seed = options.seed === undefined ? null : checkInteger('seed', options.seed);
     const limits = options.limits && checkLimits('limits', options.limits);

@@ -1,4 +1,4 @@
-import { checkNumber } from '../../core/checks.js';
+import { checkNumber, checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import { operate } from '../../runtime/work.js';
@@ -43,6 +43,7 @@ function drawRegions(
   exposure: Exposure,
 ): Promise<Picture> {
   return operate(ctx, async (work) => {
+    checkOptions(style);
     const input = work.plane('labels', labels);
     const color = checkColor('color', style.color ?? GREEN);
     const backgroundColor = checkColor('backgroundColor', style.backgroundColor ?? [0.6, 1, 0.6, 0.3]);
@@ -72,12 +73,9 @@ export function renderAtoms(
   atoms: ImageInput,
   style: RegionStyle & EnhanceOption = {},
 ): Promise<Picture> {
-  return drawRegions(
-    ctx,
-    image,
-    atoms,
-    { radius: 2, background: 0, backgroundColor: [0.3, 1, 0.3, 0.1], ...style },
-    exposureOf(style),
+  const look = { radius: 2, background: 0, backgroundColor: [0.3, 1, 0.3, 0.1] };
+  return operate(ctx, (work) =>
+    drawRegions(work, image, atoms, { ...look, ...checkOptions(style) }, exposureOf(style)),
   );
 }
 
@@ -89,6 +87,7 @@ export function renderContours(
   style: ContourStyle = {},
 ): Promise<Picture> {
   return operate(ctx, async (work) => {
+    checkOptions(style);
     const input = work.plane('labels', labels);
     const radius = checkNumber('width', style.width ?? 6, 0, 2 * MAX_BORDER_RADIUS) / 2;
     const color = checkColor('color', style.color ?? GREEN);

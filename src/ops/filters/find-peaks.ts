@@ -1,4 +1,4 @@
-import { checkInteger, checkNumber } from '../../core/checks.js';
+import { checkInteger, checkNumber, checkOptions } from '../../core/checks.js';
 import { GrowingArray } from '../../core/growing-array.js';
 import { grow, intersect, rectOf, type Rect, type Size } from '../../core/pixels.js';
 import type { Context } from '../../runtime/context.js';
@@ -55,6 +55,7 @@ export function suppressNeighbours(candidates: Float64Array, minDistance: number
 /** Local maxima as x, y, x, y, …, the highest first. Of two that are too near, the higher stays, or the earlier. */
 export function findPeaks(ctx: Context, image: ImageInput, options: PeakOptions = {}): Promise<Float64Array> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const { minDistance = 1, radius = 1.5, threshold } = options;
     const input = work.plane('image', image);
     const { found } = await findLocalMaxima(work, input, {

@@ -1,4 +1,4 @@
-import { checkInteger, invalidArgument } from '../../core/checks.js';
+import { checkInteger, checkOptions, invalidArgument } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -21,8 +21,9 @@ export function checkWindow(name: string, size: number): number {
  * The exact median of a square window, with reflected borders, in the image's own element type. The cost grows with the
  * window's side, not its area. NaN pixels are left out of each window and stay NaN.
  */
-export function medianFilter(ctx: Context, image: ImageInput, { size = 51 }: MedianOptions = {}): Promise<Raster> {
+export function medianFilter(ctx: Context, image: ImageInput, options: MedianOptions = {}): Promise<Raster> {
   return operate(ctx, (work) => {
+    const { size = 51 } = checkOptions(options);
     const input = work.input('image', image);
     checkWindow('size', size);
     return work.mapChannels(input.dtype, input, (result, channel) => {

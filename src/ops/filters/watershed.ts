@@ -1,3 +1,4 @@
+import { checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -23,6 +24,7 @@ export function watershed(
   options: WatershedOptions = {},
 ): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const [input, seeds] = [work.plane('image', image), work.plane('markers', markers)];
     const mask = options.mask && work.plane('mask', options.mask);
     checkSameSize('image', input, 'markers', seeds);

@@ -7,6 +7,12 @@ import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
 import { operate, type Work } from '../../runtime/work.js';
 
+export function checkChannels(channels: readonly number[], count: number): number[] {
+  const chosen = checkNumbers('channels', channels).map((c, i) => checkInteger(`channels[${i}]`, c, 0, count - 1));
+  if (chosen.length === 0) throw invalidArgument('channels', channels, 'a list of at least one channel');
+  return chosen;
+}
+
 function copyChannels(work: Work, image: Raster, channels: readonly number[]): Raster {
   const result = work.raster(image.dtype, image, channels.length);
   channels.forEach((from, to) => {
@@ -31,8 +37,7 @@ export function upload(ctx: Context, image: ImageInput): Promise<Raster> {
 export function selectChannels(ctx: Context, image: ImageInput, channels: readonly number[]): Promise<Raster> {
   return operate(ctx, (work) => {
     const input = work.input('image', image);
-    checkNumbers('channels', channels).forEach((c, i) => checkInteger(`channels[${i}]`, c, 0, input.channels - 1));
-    if (channels.length === 0) throw invalidArgument('channels', channels, 'a list of at least one channel');
+    checkChannels(channels, input.channels);
     checkSize('The result', input.width, input.height, channels.length);
     return copyChannels(work, input, channels);
   });

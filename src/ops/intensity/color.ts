@@ -1,5 +1,5 @@
 import { mat3, vec3 } from 'gl-matrix';
-import { checkChoice, checkNumbers, checkPositive, invalidArgument } from '../../core/checks.js';
+import { checkChoice, checkNumbers, checkOptions, checkPositive, invalidArgument } from '../../core/checks.js';
 import type { DType } from '../../core/pixels.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -62,6 +62,7 @@ export function separateStains(
   options: StainOptions = {},
 ): Promise<Raster<'float32'>> {
   return operate(ctx, (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     return mixColors(work, input, planStains(input.dtype, options));
   });

@@ -1,4 +1,11 @@
-import { checkChoice, checkNumber, checkNumbers, checkPositive, invalidArgument } from '../../core/checks.js';
+import {
+  checkChoice,
+  checkNumber,
+  checkNumbers,
+  checkOptions,
+  checkPositive,
+  invalidArgument,
+} from '../../core/checks.js';
 import { range } from '../../core/math.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -84,6 +91,7 @@ export function normalizePercentile(
   options: NormalizeOptions = {},
 ): Promise<Normalized> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     const { limits, maps } = await planNormalization(tallyOf(work, input), options);
     return Object.assign(rescale(work, input, maps), { limits });
@@ -97,6 +105,7 @@ export function standardize(
   options: StandardizeOptions = {},
 ): Promise<Raster<'float32'>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     const epsilon = checkNumber('epsilon', options.epsilon ?? 1e-7, 0);
     const given = options.moments && perChannel('moments', options.moments, input.channels);
@@ -129,9 +138,10 @@ export function minMax(ctx: Context, image: ImageInput): Promise<Normalized> {
 export function enhanceContrast(
   ctx: Context,
   image: ImageInput,
-  { spread = 1 }: { spread?: number } = {},
+  options: { spread?: number } = {},
 ): Promise<Normalized> {
   return operate(ctx, async (work) => {
+    const { spread = 1 } = checkOptions(options);
     const input = work.input('image', image);
     checkPositive('spread', spread);
     const spans = (await findMoments(tallyOf(work, input))).map(({ min, max, mean, std }) => [

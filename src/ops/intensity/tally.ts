@@ -8,8 +8,8 @@ import type { Raster } from '../../runtime/raster.js';
 import type { Work } from '../../runtime/work.js';
 import { RUN } from '../labels/runs.js';
 import { decodeValues } from '../measure/decode-sums.js';
-import { sumValuesCpu } from '../measure/measure.cpu.js';
 import { sumValuesGpu } from '../measure/measure.gpu.js';
+import { sumValuesCpu } from '../measure/sum-values.cpu.js';
 import { binCount, type Bins } from './bins.js';
 import { countCpu } from './histogram.cpu.js';
 

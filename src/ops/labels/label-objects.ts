@@ -1,4 +1,4 @@
-import { checkNumber } from '../../core/checks.js';
+import { checkNumber, checkOptions } from '../../core/checks.js';
 import { checkSize } from '../../core/limits.js';
 import { range } from '../../core/math.js';
 import { planeOf, type Pixels, type Size } from '../../core/pixels.js';
@@ -17,7 +17,7 @@ export interface LabelObjectsOptions extends Partial<Size> {
   mergeOverlap?: number;
 }
 
-export interface LabelledObjects {
+export interface LabeledObjects {
   labels: Raster<'uint32'>;
   /** Each object's own mask after dilating and merging, overlaps included. Label n is object n − 1. */
   objects: ObjectMask[];
@@ -98,7 +98,10 @@ async function listObjects(
   if (Array.isArray(masks)) {
     const size = options as Size;
     checkSize('The image', size.width, size.height);
-    return [size, masks.map((fragment, i) => [work.plane(`masks[${i}]`, fragment).pixels(), fragment])];
+    const fragments: [Pixels, Fragment][] = [];
+    for (const [i, fragment] of masks.entries())
+      fragments.push([await work.plane(`masks[${i}]`, fragment).toHost(), fragment]);
+    return [size, fragments];
   }
   const stack = await work.input('masks', masks as ImageInput).toHost();
   return [
@@ -115,8 +118,9 @@ export function labelObjects(
   ctx: Context,
   masks: ImageInput | readonly Fragment[],
   options: LabelObjectsOptions = {},
-): Promise<LabelledObjects> {
+): Promise<LabeledObjects> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const amount = checkNumber('dilate', options.dilate ?? 0);
     const share = options.mergeOverlap === undefined ? null : checkNumber('mergeOverlap', options.mergeOverlap, 0);
     const [size, given] = await listObjects(work, masks, options);

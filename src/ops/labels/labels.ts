@@ -1,4 +1,4 @@
-import { checkBound, checkInteger, checkNumber, invalidArgument } from '../../core/checks.js';
+import { checkBound, checkInteger, checkNumber, checkOptions, invalidArgument } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
 import { LabelMap } from '../../core/label-map.js';
 import { shuffled } from '../../core/random.js';
@@ -118,9 +118,10 @@ export function removeLabels(ctx: Context, labels: ImageInput, options: RemoveOp
 export function removeBorderLabels(
   ctx: Context,
   labels: ImageInput,
-  { reindex }: ReindexOptions = {},
+  options: ReindexOptions = {},
 ): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
+    const { reindex } = checkOptions(options);
     const input = await toLabels(work, 'labels', work.input('labels', labels));
     return dropLabels(work, input, LabelMap.from(await listLabels(work, input, true)), reindex);
   });
@@ -139,9 +140,10 @@ export function reindexLabels(ctx: Context, labels: ImageInput): Promise<Raster<
 export function shuffleLabels(
   ctx: Context,
   labels: ImageInput,
-  { seed = 0 }: { seed?: number } = {},
+  options: { seed?: number } = {},
 ): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
+    const { seed = 0 } = checkOptions(options);
     checkInteger('seed', seed);
     const input = await toLabels(work, 'labels', work.input('labels', labels));
     const present = await listLabels(work, input);
@@ -156,6 +158,7 @@ export function filterBySize(
   options: SizeFilterOptions = {},
 ): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const passes = sizeTest(options);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));
     const { label, shapes } = await sumLabels(work, input);
@@ -184,6 +187,7 @@ export function filterByContact(
   options: ContactFilterOptions = {},
 ): Promise<Raster<'uint32'>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const passes = contactTest(options);
     const input = await toLabels(work, 'labels', work.plane('labels', labels));
     const { label, fraction } = await contactFractions(work, input);

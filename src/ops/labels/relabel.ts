@@ -14,7 +14,10 @@ export function relabelCpu(labels: Uint32Array, map: LabelMap, keepOthers: boole
   }
 }
 
-/** Polygons follow their labels. Those whose label was removed are dropped; those that never had a pixel stay. */
+/**
+ * Polygons follow their labels. Those whose label was removed are dropped; those that never had a pixel stay,
+ * with the label 0 if all are renumbered.
+ */
 export function relabelOwners({ labels, ids, classes }: LabelOwners, map: LabelMap, keepOthers: boolean): LabelOwners {
   const kept = Array.from(labels.keys()).filter((owner) => map.get(labels[owner], 1) !== 0);
   return {

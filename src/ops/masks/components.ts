@@ -1,4 +1,4 @@
-import { checkChoice } from '../../core/checks.js';
+import { checkChoice, checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -29,9 +29,10 @@ export function fillHoleBits(work: Work, bits: Bits, period = bits.height): Bits
 export function connectedComponents(
   ctx: Context,
   mask: ImageInput,
-  { connectivity = 4 }: ComponentOptions = {},
+  options: ComponentOptions = {},
 ): Promise<Raster<'uint32'>> {
   return operate(ctx, (work) => {
+    const { connectivity = 4 } = checkOptions(options);
     const input = work.input('mask', mask);
     const diagonal = checkChoice('connectivity', connectivity, [4, 8]) === 8;
     return work.mapChannels('uint32', input, (result, channel) => {

@@ -1,4 +1,4 @@
-import { checkNumbers } from '../../core/checks.js';
+import { checkNumbers, checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -15,6 +15,7 @@ export interface ThresholdOptions {
 /** 1 where a pixel is above the threshold, compared exactly; 0 elsewhere and for NaN. */
 export function threshold(ctx: Context, image: ImageInput, options: ThresholdOptions = {}): Promise<Raster<'uint8'>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.input('image', image);
     const levels =
       options.threshold === undefined

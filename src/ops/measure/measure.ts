@@ -1,3 +1,4 @@
+import { checkOptions } from '../../core/checks.js';
 import { packPolygons, type PolygonsInput } from '../../core/polygons.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -13,7 +14,7 @@ import type { LabelSums } from './sums.js';
 export interface MeasureOptions {
   /** Also give each channel's median, which costs more than all the rest. Default false. */
   median?: boolean;
-  /** Label n is polygon n − 1 of these. Not needed for labels that come from `rasterize`, which remember theirs. */
+  /** Label n is polygon n − 1 of these. Labels that come from `rasterize` remember theirs instead. */
   polygons?: PolygonsInput;
 }
 
@@ -33,10 +34,11 @@ export function measure(
   options: MeasureOptions = {},
 ): Promise<Measurements> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const regions = work.plane('labels', labels);
     const intensities = image === undefined ? undefined : work.input('image', image);
     if (intensities) checkSameSize('labels', regions, 'image', intensities);
-    const owners = options.polygons ? ownersOf(packPolygons(options.polygons), {}) : regions.owners?.();
+    const owners = regions.owners?.() ?? (options.polygons && ownersOf(packPolygons(options.polygons), {}));
     const sums = await sumLabels(work, await toLabels(work, 'labels', regions), intensities, options.median);
     return finishMeasurements(sums, owners);
   });

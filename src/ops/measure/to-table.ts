@@ -1,5 +1,5 @@
-import { checkPositive } from '../../core/checks.js';
-import type { PixelSize } from '../../core/source.js';
+import { checkOptions, invalidArgument } from '../../core/checks.js';
+import { checkPixelSize, type PixelSize } from '../../core/source.js';
 import type { Column, Table } from '../../core/table.js';
 import type { Measurements } from './measurements.js';
 
@@ -24,8 +24,6 @@ export function distinctChannelNames(count: number, channelNames: readonly strin
 }
 
 function micrometreColumns(cells: Measurements, { x, y }: PixelSize): [string, Float64Array][] {
-  checkPositive('pixelSize.x', x);
-  checkPositive('pixelSize.y', y);
   const columns: [string, Float64Array, number][] = [
     ['area_um2', cells.area, x * y],
     ['centroid_x_um', cells.centroidX, x],
@@ -58,7 +56,11 @@ function addUncovered(columns: Column[], { label, count, uncovered }: Measuremen
 }
 
 /** Measurements as flat, named columns, for `writeCsv`, `writeParquet` or a grid on a page. */
-export function toTable(cells: Measurements, { channelNames, pixelSize, uncovered = true }: TableOptions = {}): Table {
+export function toTable(cells: Measurements, options: TableOptions = {}): Table {
+  const { channelNames = [], uncovered = true } = checkOptions(options);
+  const pixelSize = checkPixelSize(options.pixelSize);
+  if (!cells?.channels) throw invalidArgument('cells', cells, 'the result of measure or measureSlide');
+  if (!Array.isArray(channelNames)) throw invalidArgument('channelNames', channelNames, 'a list of names');
   const names = distinctChannelNames(cells.channels.length, channelNames);
   const entries: [string, Column['values']][] = [
     ['id', cells.id],

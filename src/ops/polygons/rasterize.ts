@@ -1,4 +1,4 @@
-import { checkNumbers, checkPositive, invalidArgument } from '../../core/checks.js';
+import { checkNumbers, checkOptions, checkPositive, invalidArgument } from '../../core/checks.js';
 import { checkSize } from '../../core/limits.js';
 import { rectOf, type Size } from '../../core/pixels.js';
 import { packInto, type PackedPolygons, type PolygonsInput } from '../../core/polygons.js';
@@ -19,7 +19,11 @@ export interface RasterizeOptions extends LabelingOptions, Partial<Size> {
 }
 
 /** A label image, with where it lies and, for a class mask, the label of each class. */
-export type Rasterized = Raster<'uint32'> & { origin: readonly [number, number]; classes?: Record<string, number> };
+export type Rasterized = Raster<'uint32'> & {
+  origin: readonly [number, number];
+  downsample: number;
+  classes?: Record<string, number>;
+};
 
 function placeImage(polygons: PackedPolygons, options: RasterizeOptions): Mapping & Size {
   const { width, height, downsample = 1 } = options;
@@ -54,6 +58,7 @@ export function fillOutlines(work: Work, outlines: Outlines): Raster<'uint32'> {
  */
 export function rasterize(ctx: Context, polygons: PolygonsInput, options: RasterizeOptions = {}): Promise<Rasterized> {
   return operate(ctx, (work) => {
+    checkOptions(options);
     const packed = packInto(polygons, (length) => {
       const { buffer } = work.array('uint32', 2 * length);
       return new Float64Array(buffer, 0, length);
@@ -66,6 +71,6 @@ export function rasterize(ctx: Context, polygons: PolygonsInput, options: Raster
     );
     const result = fillOutlines(work, outlines);
     result.owners = () => ownersOf(packed, labeling);
-    return Object.assign(result, { origin: place.origin, classes: labeling.classes });
+    return Object.assign(result, { origin: place.origin, downsample: place.downsample, classes: labeling.classes });
   });
 }

@@ -56,7 +56,7 @@ function linkEdges(runs: Runs, next: number[]): void {
 }
 
 /** The closed rings of one piece along its pixels' edges, corners only: the shell, then the holes. */
-export function traceRings(runs: Runs, [offsetX, offsetY]: readonly number[]): Position[][] {
+export function traceRings(runs: Runs, [offsetX, offsetY]: readonly number[], scale: number): Position[][] {
   const next = new Array<number>(runs.length / 2).fill(0);
   linkEdges(runs, next);
   const rings: Position[][] = [];
@@ -65,10 +65,10 @@ export function traceRings(runs: Runs, [offsetX, offsetY]: readonly number[]): P
     const ring: Position[] = [];
     for (let edge = first; next[edge] >= 0;) {
       const following = next[edge];
-      const y = runs[(edge >> 1) * RUN.stride + RUN.y] + (edge & 1) + offsetY;
+      const y = (runs[(edge >> 1) * RUN.stride + RUN.y] + (edge & 1)) * scale + offsetY;
       const from = edgeX(runs, edge);
       const to = edgeX(runs, following);
-      if (from !== to) ring.push([from + offsetX, y], [to + offsetX, y]);
+      if (from !== to) ring.push([from * scale + offsetX, y], [to * scale + offsetX, y]);
       next[edge] = -1;
       edge = following;
     }

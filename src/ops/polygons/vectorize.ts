@@ -1,6 +1,6 @@
 import { featureCollection, multiPolygon, polygon } from '@turf/helpers';
 import type { Feature, FeatureCollection, MultiPolygon, Polygon } from 'geojson';
-import { checkNumber, checkNumbers } from '../../core/checks.js';
+import { checkNumber, checkNumbers, checkOptions, checkPositive } from '../../core/checks.js';
 import type { Pixels } from '../../core/pixels.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -15,6 +15,8 @@ export interface OutlineOptions {
   minArea?: number;
   /** Where the image's top left corner lies: added to every vertex. Default [0, 0]. */
   origin?: readonly [number, number];
+  /** What every vertex is multiplied by before that, as for labels of a pyramid's level. Default 1. */
+  downsample?: number;
   /** The value of each class name in `classImage`, or without one, in the labels: the table that `rasterize` takes. */
   classes?: Readonly<Record<string, number>>;
   /** An outline that smoothing would make invalid is smoothed less. */
@@ -28,13 +30,15 @@ export interface VectorizeOptions extends OutlineOptions {
   classImage?: ImageInput;
 }
 
-/** `area` counts pixels, also after smoothing. */
+/** Its id is its label. `area` counts pixels, also after smoothing. */
 export type Outline = Feature<Polygon | MultiPolygon, { label: number; area: number; class?: string }>;
 
-export function checkOutlineOptions({ minArea = 0, origin = [0, 0], classes = {}, smooth }: OutlineOptions): void {
+export function checkOutlineOptions(options: OutlineOptions): void {
+  const { minArea = 0, origin = [0, 0], downsample = 1, classes, smooth } = options;
+  checkPositive('downsample', downsample);
   checkNumber('minArea', minArea, 0);
   checkNumbers('origin', origin, 2);
-  checkNumbers('The values of classes', Object.values(classes));
+  checkNumbers('The values of classes', Object.values(classes ?? {}));
   if (smooth) checkSmoothing(smooth);
 }
 
@@ -53,7 +57,7 @@ function mostFrequent(pieces: Runs[], { data, width }: Pixels): number {
 
 /** The features of whole pieces, by ascending label. */
 export function outlinePieces(pieces: Runs[], options: OutlineOptions, classImage?: Pixels): Outline[] {
-  const { minArea = 0, origin = [0, 0], classes, smooth, groupPieces } = options;
+  const { minArea = 0, origin = [0, 0], downsample = 1, classes, smooth, groupPieces } = options;
   const names = new Map(Object.entries(classes ?? {}).map(([name, value]) => [value, name]));
   const groups: Runs[][] = [];
   for (const piece of pieces.filter((runs) => areaOf(runs) > minArea).sort((a, b) => a[RUN.label] - b[RUN.label])) {
@@ -66,9 +70,11 @@ export function outlinePieces(pieces: Runs[], options: OutlineOptions, classImag
     const properties: Outline['properties'] = { label, area: group.reduce((sum, runs) => sum + areaOf(runs), 0) };
     const classValue = classImage ? mostFrequent(group, classImage) : classes && label;
     if (classValue) properties.class = names.get(classValue) ?? String(classValue);
-    const traced = group.map((runs) => traceRings(runs, origin));
+    const traced = group.map((runs) => traceRings(runs, origin, downsample));
     const parts = smooth ? smoothParts(traced, smooth) : traced;
-    return parts.length === 1 ? polygon(parts[0], properties) : multiPolygon(parts, properties);
+    return parts.length === 1
+      ? polygon(parts[0], properties, { id: label })
+      : multiPolygon(parts, properties, { id: label });
   });
 }
 
@@ -82,6 +88,7 @@ export function vectorize(
   options: VectorizeOptions = {},
 ): Promise<FeatureCollection<Outline['geometry'], Outline['properties']>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.plane('labels', labels);
     const classImage = options.classImage && work.plane('classImage', options.classImage);
     if (classImage) checkSameSize('labels', input, 'classImage', classImage);

@@ -1,9 +1,9 @@
-import { checkChoice, checkNumber, checkPositive } from '../../core/checks.js';
+import { checkChoice, checkNumber, checkOptions, checkPositive, invalidArgument } from '../../core/checks.js';
 import { throwIfAborted } from '../../core/errors.js';
 import { range } from '../../core/math.js';
 import { mapInOrder } from '../../core/pipeline.js';
 import type { Rect } from '../../core/pixels.js';
-import { yieldToEventLoop, type ProgressOptions } from '../../core/progress.js';
+import { checkProgressOptions, yieldToEventLoop, type ProgressOptions } from '../../core/progress.js';
 import type { Workers } from '../../core/workers.js';
 import { createContext, type Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
@@ -64,7 +64,7 @@ async function splitAll(
     await yieldToEventLoop();
     const rows = range(Math.min(BATCH, boxes.length - batch * BATCH)).map((i) => batch * BATCH + i);
     const args = { clusters: rows.map((row) => cutCluster(images, row + 1, boxes[row], seedConnectivity)), parameters };
-    return workers?.size ? (workers.run('splitClusters', args, stop) as Promise<Atom[][]>) : splitClusters(cpu, args);
+    return workers ? (workers.run('splitClusters', args, stop) as Promise<Atom[][]>) : splitClusters(cpu, args);
   };
   const atoms: Atom[][] = [];
   try {
@@ -93,10 +93,14 @@ export function analyzeRegions(
   options: RegionOptions = {},
 ): Promise<RegionAnalysis> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.plane('offsets', offsets);
     const parameters = checkParameters(options);
     checkChoice('seedConnectivity', options.seedConnectivity ?? 8, [4, 8]);
     const maxIrregularity = checkNumber('maxIrregularity', options.maxIrregularity ?? 0.2, 0);
+    if (options.workers !== undefined && typeof options.workers?.run !== 'function')
+      throw invalidArgument('workers', options.workers, 'a pool from createWorkerPool in cytotile/slide');
+    checkProgressOptions(options);
     throwIfAborted(options.signal);
     const { mask, clusters, boxes } = await findClusters(work, input, maxIrregularity);
     const images = { offsets: await input.toHost(), mask: await mask.toHost(), clusters: await clusters.toHost() };

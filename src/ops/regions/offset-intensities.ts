@@ -1,5 +1,5 @@
 import offsetKernel from '../../../shaders/regions/offset.wgsl';
-import { checkNumber, checkPositive } from '../../core/checks.js';
+import { checkNumber, checkOptions, checkPositive } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -27,6 +27,7 @@ export function offsetIntensities(
   options: OffsetOptions = {},
 ): Promise<Raster<'float32'>> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.plane('image', image);
     const name = options.sigma === undefined ? 'scale' : 'sigma';
     const sigma = checkNumber(name, checkPositive(name, options.sigma ?? options.scale ?? 40), 0, MAX_SIGMA);

@@ -1,4 +1,4 @@
-import { checkInteger, checkNumber } from '../../core/checks.js';
+import { checkInteger, checkNumber, checkOptions } from '../../core/checks.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -75,6 +75,7 @@ export function segmentGlobal(
   options: GlobalSegmentOptions = {},
 ): Promise<Segmentation & { threshold: number }> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.plane('image', image);
     const parameters = checkParameters(options);
     const threshold =
@@ -91,6 +92,7 @@ export function segmentLocal(
   options: LocalSegmentOptions = {},
 ): Promise<Segmentation> {
   return operate(ctx, async (work) => {
+    checkOptions(options);
     const input = work.plane('image', image);
     const parameters = checkParameters(options);
     const foreground = await thresholdLocally(work, input, {

@@ -1,15 +1,18 @@
-import { checkInteger, invalidArgument } from '../../core/checks.js';
+import { checkInteger, checkOptions, invalidArgument } from '../../core/checks.js';
+import { LabelMap } from '../../core/label-map.js';
 import { clamp } from '../../core/math.js';
 import type { TileSource } from '../../core/source.js';
 import { checkFormat, checkMaskCount, chooseCells, type ExtractOptions } from '../../ops/cells/plan.js';
 import { distinctChannelNames } from '../../ops/measure/to-table.js';
 import type { Context } from '../../runtime/context.js';
 import { measureSlide } from '../measure.js';
-import { bytesPerPixel, bytesPerTile, DEFAULT_MEMORY, regionOf, type SlideOptions } from '../run/options.js';
+import { DEFAULT_MEMORY, regionOf, type SlideOptions } from '../run/options.js';
 import { checkSource } from '../run/read-tile.js';
 import { Runner } from '../run/runner.js';
-import { toLabelSource, type SlideLabels } from '../sources/polygon-source.js';
+import { bytesPerPixel } from '../run/tile-size.js';
+import type { SlideLabels } from '../sources/polygon-source.js';
 import { CellExtraction } from './extraction.js';
+import { pairMasks } from './pair-masks.js';
 
 export interface SlideExtractOptions extends ExtractOptions, SlideOptions {
   /** The most cells in a batch; fewer if `memory` needs that. Default 1,000. */
@@ -29,7 +32,8 @@ function listMasks(masks: SlideLabels | readonly SlideLabels[]): readonly SlideL
 
 /**
  * `extractCells` for a slide of any size. This finds the cells; they are cut when the result is iterated over or
- * written, under the same `signal` and `onProgress`. `masks` is one label source or set of polygons, or a list of two.
+ * written, under the same `signal` and `onProgress`. `masks` is one label source or set of polygons, or a list of two,
+ * in which polygons are paired by their ids.
  */
 export async function extractSlideCells(
   ctx: Context,
@@ -38,9 +42,10 @@ export async function extractSlideCells(
   options: SlideExtractOptions = {},
 ): Promise<CellExtraction> {
   checkSource('image', image);
-  const labels = listMasks(masks).map((mask) => toLabelSource(ctx, 'masks', mask, image));
-  checkMaskCount(labels.length);
-  const format = checkFormat(options);
+  const given = listMasks(masks);
+  checkMaskCount(given.length);
+  const format = checkFormat(checkOptions(options));
+  const labels = pairMasks(ctx, given, image);
   const {
     maxBatchSize = 1000,
     batchesInFlight,
@@ -49,17 +54,20 @@ export async function extractSlideCells(
   } = options;
   checkInteger('maxBatchSize', maxBatchSize, 1);
   checkInteger('batchesInFlight', batchesInFlight ?? 1, 1);
-  if (maskNames.length !== labels.length)
+  if (!Array.isArray(maskNames) || maskNames.length !== labels.length)
     throw invalidArgument('maskNames', maskNames, `a name for each of the ${labels.length} masks`);
   const area = regionOf(image, options);
   const runner = await Runner.create(ctx, options, area);
   const cost = { bytesPerPixel: bytesPerPixel(image) + 8 * labels.length, halo: format.size / 2 };
-  const { grid } = runner.pass(image, area, cost);
+  const { grid, tileBytes: workingBytes } = runner.pass([image, ...labels], area, cost);
 
   const cells = await measureSlide(ctx, labels[0], undefined, options);
-  const choice = { ...chooseCells(cells, area, format.size, options), uncovered: cells.uncovered.label };
+  const choice = chooseCells(cells, area, format.size, options);
+  const partners = labels[1] && LabelMap.from((await measureSlide(ctx, labels[1], undefined, options)).label);
   const layout = {
     ...choice,
+    uncovered: cells.uncovered.label,
+    unpaired: partners ? choice.label.filter((label) => !partners.has(label)) : new Uint32Array(),
     ...format,
     maskNames: [...maskNames],
     channelNames: distinctChannelNames(image.channels, image.channelNames),
@@ -67,7 +75,6 @@ export async function extractSlideCells(
   const cellBytes = 4 * (labels.length + image.channels) * format.size ** 2;
   // An eighth of the budget leaves room for a batch's copy, and for several batches at once.
   const batchSize = clamp(Math.floor(Math.min(memory, 2 ** 32) / 8 / cellBytes), 1, maxBatchSize);
-  const workingBytes = bytesPerTile(grid.tileSize, cost);
   return new CellExtraction(runner, [image, ...labels], layout, {
     grid,
     batchSize,

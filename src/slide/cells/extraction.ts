@@ -10,7 +10,7 @@ import type { Runner } from '../run/runner.js';
 import type { CutArgs } from '../tasks/cell-tasks.js';
 
 export interface CellBatch {
-  ids: Uint32Array;
+  label: Uint32Array;
   /** Where each cell stands in the layout. */
   rows: Uint32Array;
   /** (cell, masks then channels, size, size). */
@@ -47,7 +47,7 @@ export class CellExtraction implements AsyncIterable<CellBatch> {
     this.windows = windowsOf(layout, layout.size);
     const { grid, batchSize } = batching;
     const tiles = new Map<number, number[]>();
-    layout.ids.forEach((_, row) => {
+    layout.label.forEach((_, row) => {
       const index = grid.indexAt(layout.centroidX[row], layout.centroidY[row]);
       if (!tiles.get(index)?.push(row)) tiles.set(index, [row]);
     });
@@ -64,7 +64,7 @@ export class CellExtraction implements AsyncIterable<CellBatch> {
   [Symbol.asyncIterator](): AsyncGenerator<CellBatch> {
     return this.cutAll(
       async (args, rows, signal) => ({
-        ids: rows.map((row) => this.layout.ids[row]),
+        label: rows.map((row) => this.layout.label[row]),
         rows,
         data: await this.runner.run('cutCells', args, signal),
       }),

@@ -18,6 +18,8 @@ export function checkSource(name: string, source: TileSource): void {
     checkInteger(`${name}.levels[${level}].width`, width, 0, 2 ** 30);
     checkInteger(`${name}.levels[${level}].height`, height, 0, 2 ** 30);
   });
+  if (source.tileSize !== undefined && !(source.tileSize?.width >= 1 && source.tileSize.height >= 1))
+    throw invalidArgument(`${name}.tileSize`, source.tileSize, '{ width, height }');
   checkInteger(`${name}.channels`, source.channels, 1);
   if (!Object.hasOwn(ARRAY_TYPES, source.dtype))
     throw invalidArgument(`${name}.dtype`, source.dtype, `one of ${Object.keys(ARRAY_TYPES).join(', ')}`);

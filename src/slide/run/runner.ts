@@ -3,22 +3,17 @@ import { CytotileError, throwIfAborted } from '../../core/errors.js';
 import { mapInOrder } from '../../core/pipeline.js';
 import type { Pixels, Rect } from '../../core/pixels.js';
 import { yieldToEventLoop } from '../../core/progress.js';
+import { recipeOf } from '../../core/recipes.js';
 import { checkRequest, type TileRequest, type TileSource } from '../../core/source.js';
 import type { Workers } from '../../core/workers.js';
 import { checkContext, Context } from '../../runtime/context.js';
 import type { Plan } from '../tasks/plan.js';
 import { runTask, type TaskArgs, type TaskName, type TaskResult } from '../tasks/tasks.js';
 import { Grid } from './grid.js';
-import {
-  bytesPerTile,
-  checkOptions,
-  chooseTileSize,
-  DEFAULT_MEMORY,
-  type SlideOptions,
-  type TileCost,
-} from './options.js';
+import { checkSlideOptions, DEFAULT_MEMORY, type SlideOptions } from './options.js';
 import { readTile } from './read-tile.js';
 import { liveContext, mayRecover, resourcesOf } from './resources.js';
+import { bytesPerTile, chooseTileSize, inputCosts, type TileCost } from './tile-size.js';
 import { traitsOf } from './traits.js';
 
 /** A tile is started over this often after its worker died or its device was lost. */
@@ -29,6 +24,7 @@ const SMALL_JOB = 2 ** 20;
 /** A grid, and how many of its tiles the budget lets be in flight. */
 export interface Pass {
   grid: Grid;
+  tileBytes: number;
   affordable: number;
 }
 
@@ -49,7 +45,7 @@ export class Runner {
   /** `area` is how much there is to do, if that is known. */
   static async create(ctx: Context, options: SlideOptions, area?: Rect): Promise<Runner> {
     if (!(ctx instanceof Context)) checkContext(ctx);
-    checkOptions(options);
+    checkSlideOptions(options);
     throwIfAborted(options.signal);
     const live = await liveContext(ctx);
     const { workers = area && area.width * area.height <= SMALL_JOB ? 0 : undefined } = options;
@@ -77,7 +73,7 @@ export class Runner {
     const derived = traitsOf(source).plan;
     if (derived) return derived(this, request);
     const { retries = 2 } = this.options;
-    const recipe = this.pool && source.recipe;
+    const recipe = this.pool && recipeOf(source);
     if (!recipe) return { op: 'pixels', pixels: await readTile(source, { ...request, into: undefined }, retries) };
     const { signal, level, x, y, width, height, channels } = request;
     const read: Plan = { op: 'read', recipe, request: { level, x, y, width, height, channels }, retries };
@@ -108,11 +104,15 @@ export class Runner {
     return this.attempt(name, args, signal, () => true);
   }
 
-  pass(source: TileSource, area: Rect, cost: TileCost): Pass {
-    const tileSize = chooseTileSize(source, area, cost, this.options);
+  /** Tiles fit the chunks of the first source. */
+  pass(sources: readonly TileSource[], area: Rect, own: TileCost): Pass {
+    const cost = { ...own, inputs: sources.flatMap((source) => inputCosts(source)) };
+    const tileSize = chooseTileSize(sources[0], area, cost, this.options);
+    const tileBytes = bytesPerTile(tileSize, area, cost);
     return {
       grid: new Grid(area, tileSize),
-      affordable: Math.floor((this.options.memory ?? DEFAULT_MEMORY) / bytesPerTile(tileSize, cost)),
+      tileBytes,
+      affordable: Math.floor((this.options.memory ?? DEFAULT_MEMORY) / tileBytes),
     };
   }
 

@@ -3,13 +3,13 @@ import { grow, intersect, rectOf, type Rect } from '../../core/pixels.js';
 import type { TileRequest, TileSource } from '../../core/source.js';
 import type { Context } from '../../runtime/context.js';
 import { relativeTo } from '../run/grid.js';
-import { checkOptions, type ComputeOptions } from '../run/options.js';
+import { checkSlideOptions, type ComputeOptions } from '../run/options.js';
 import { checkSource } from '../run/read-tile.js';
 import { Runner } from '../run/runner.js';
 import { withTraits, type Traits } from '../run/traits.js';
 import type { Plan } from '../tasks/plan.js';
 
-export type Layout = Omit<TileSource, 'read' | 'recipe'>;
+export type Layout = Omit<TileSource, 'read'>;
 
 /** One channel of this type, on the pyramid of another source. */
 export function layoutLike(
@@ -33,7 +33,7 @@ export function derive(
   { workers, retries }: ComputeOptions,
   traits: Traits & Required<Pick<Traits, 'plan'>>,
 ): TileSource {
-  checkOptions({ workers, retries });
+  checkSlideOptions({ workers, retries });
   const source: TileSource = {
     ...layout,
     async read(request) {

@@ -1,4 +1,4 @@
-import { checkNumber } from '../../core/checks.js';
+import { checkNumber, checkOptions } from '../../core/checks.js';
 import { grow } from '../../core/pixels.js';
 import { downsampleOf, type TileSource } from '../../core/source.js';
 import type { ExpandOptions } from '../../ops/distance/distance.js';
@@ -17,15 +17,19 @@ export function expandedSource(
   options: ExpandOptions & ComputeOptions = {},
 ): TileSource {
   checkOneChannel('labels', labels);
-  const distance = checkNumber('distance', options.distance ?? 1, 0, MAX_DISTANCE);
-  const { mayHaveLabels, endsAbove, mostLabels, owners } = traitsOf(labels);
+  const distance = checkNumber('distance', checkOptions(options).distance ?? 1, 0, MAX_DISTANCE);
+  const { mayHaveLabels, endTest, mostLabels, owners } = traitsOf(labels);
   return derive(ctx, layoutLike(labels, 'uint32'), options, {
     async plan(runner, request) {
       const scaled = distance / downsampleOf(labels, request.level);
       return { op: 'expand', distance: scaled, ...(await planWithHalo(runner, labels, request, scaled)) };
     },
     mayHaveLabels: mayHaveLabels && ((rect) => mayHaveLabels(grow(rect, Math.ceil(distance)))),
-    endsAbove: endsAbove && ((label, maxY, seam) => endsAbove(label, maxY, seam - Math.ceil(distance))),
+    input: { source: labels, halo: Math.ceil(distance) },
+    endTest(area) {
+      const endsAbove = endTest?.(area);
+      return endsAbove && ((label, maxY, seam) => endsAbove(label, maxY, seam - Math.ceil(distance)));
+    },
     mostLabels,
     owners,
   });
@@ -40,5 +44,6 @@ export function distanceSource(ctx: Context, mask: TileSource, options: { max: n
       const downsample = downsampleOf(mask, request.level);
       return { op: 'distance', max, downsample, ...(await planWithHalo(runner, mask, request, max / downsample)) };
     },
+    input: { source: mask, halo: Math.ceil(max) },
   });
 }

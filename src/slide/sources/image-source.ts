@@ -1,7 +1,9 @@
+import { CytotileError } from '../../core/errors.js';
 import { cropPixels, dtypeOf, type Pixels, type Size } from '../../core/pixels.js';
 import { checkRequest, type Level, type TileRequest, type TileSource } from '../../core/source.js';
 import type { Context } from '../../runtime/context.js';
 import { toPixels, type PlainImage } from '../../runtime/image-input.js';
+import { Raster } from '../../runtime/raster.js';
 import type { ComputeOptions } from '../run/options.js';
 import { checkSource } from '../run/read-tile.js';
 import { Runner } from '../run/runner.js';
@@ -20,6 +22,9 @@ export function imageSource(
   image: PlainImage | ImageData | ImageBitmap,
   about: Pick<TileSource, 'channelNames' | 'pixelSize'> = {},
 ): TileSource {
+  // Its memory goes back to the pool when it is disposed.
+  if (image instanceof Raster)
+    throw new CytotileError('invalid-image', 'image is the result of an operation. Pass what its read() gives.');
   const pixels = toPixels('image', image);
   const source: TileSource = {
     levels: [{ width: pixels.width, height: pixels.height }],

@@ -1,6 +1,6 @@
-import { checkInteger, checkNumbers, invalidArgument } from '../../core/checks.js';
 import { range } from '../../core/math.js';
 import type { TileSource } from '../../core/source.js';
+import { checkChannels } from '../../ops/intensity/channels.js';
 import { planGray, planStains, type StainOptions } from '../../ops/intensity/color.js';
 import { checkColorImage, type ColorMix } from '../../ops/intensity/mix-colors.js';
 import { planNormalization, type Limits, type NormalizeOptions } from '../../ops/intensity/normalize.js';
@@ -28,6 +28,7 @@ export async function normalizedSource(
       input: await runner.plan(source, request),
       maps: pick(maps, request.channels),
     }),
+    input: { source },
   });
   return Object.assign(normalized, { limits, exact: tally.level === 0 || options.limits !== undefined });
 }
@@ -40,10 +41,7 @@ export function channelSource(
   options: ComputeOptions = {},
 ): TileSource {
   checkSource('source', source);
-  const chosen = checkNumbers('channels', channels).map((c, i) =>
-    checkInteger(`channels[${i}]`, c, 0, source.channels - 1),
-  );
-  if (chosen.length === 0) throw invalidArgument('channels', channels, 'a list of at least one channel');
+  const chosen = checkChannels(channels, source.channels);
   const channelNames = source.channelNames && pick(source.channelNames, chosen);
   return derive(ctx, { ...layoutLike(source, source.dtype), channels: chosen.length, channelNames }, options, {
     async plan(runner, request) {
@@ -54,6 +52,7 @@ export function channelSource(
         ? input
         : { op: 'select', input, channels: wanted.map((c) => ascending.indexOf(c)) };
     },
+    input: { source },
   });
 }
 
@@ -66,6 +65,7 @@ function mixedSource(ctx: Context, source: TileSource, makeMix: () => ColorMix, 
       const input = await runner.plan(source, { ...request, channels: [0, 1, 2] });
       return { op: 'mix', input, mix: { ...mix, weights: pick(mix.weights, request.channels) } };
     },
+    input: { source },
   });
 }
 

@@ -1,7 +1,12 @@
-import { invalidArgument } from '../../core/checks.js';
-import { packPolygons, type PolygonsInput } from '../../core/polygons.js';
+import { checkOptions, invalidArgument } from '../../core/checks.js';
+import { packPolygons, type PackedPolygons, type PolygonsInput } from '../../core/polygons.js';
 import { downsampleOf, type TileSource } from '../../core/source.js';
-import { labelFeatures, ownersOf, type LabelingOptions } from '../../ops/polygons/feature-labels.js';
+import {
+  labelFeatures,
+  ownersOf,
+  type FeatureLabels,
+  type LabelingOptions,
+} from '../../ops/polygons/feature-labels.js';
 import { featuresInWindow, snapOutlines, type Mapping } from '../../ops/polygons/outlines.js';
 import type { Context } from '../../runtime/context.js';
 import { checkSameSize } from '../../runtime/work.js';
@@ -12,15 +17,31 @@ import { checkOneChannel, derive, layoutLike } from './derive.js';
 /** A source of labels, or polygons in the pixels of level 0. */
 export type SlideLabels = TileSource | PolygonsInput;
 
+type Pyramid = Pick<TileSource, 'levels' | 'pixelSize' | 'tileSize'>;
+
+export function isSource(labels: SlideLabels): labels is TileSource {
+  return typeof labels === 'object' && labels !== null && 'levels' in labels;
+}
+
 /** `rasterize` as a source: labels on the pyramid of `like`, each level drawn from the polygons themselves. */
 export function polygonSource(
   ctx: Context,
   polygons: PolygonsInput,
-  like: Pick<TileSource, 'levels' | 'pixelSize' | 'tileSize'>,
+  like: Pyramid,
   options: LabelingOptions & ComputeOptions = {},
 ): TileSource & { classes?: Record<string, number> } {
   const packed = packPolygons(polygons);
-  const labeling = labelFeatures(packed, options);
+  const labeling = labelFeatures(packed, checkOptions(options));
+  return Object.assign(labeledPolygonSource(ctx, packed, labeling, like, options), { classes: labeling.classes });
+}
+
+export function labeledPolygonSource(
+  ctx: Context,
+  packed: PackedPolygons,
+  labeling: FeatureLabels,
+  like: Pyramid,
+  options: ComputeOptions = {},
+): TileSource {
   const mappingAt = (level: number): Mapping => ({ origin: [0, 0], downsample: downsampleOf(like, level) });
   const source = derive(ctx, layoutLike(like ?? {}, 'uint32'), options, {
     async plan(_, { level, x, y, width, height }) {
@@ -30,18 +51,20 @@ export function polygonSource(
       };
     },
     mayHaveLabels: (rect) => featuresInWindow(packed, mappingAt(0), rect).length > 0,
-    endsAbove: labeling.labels ? undefined : (label, _, seam) => packed.bounds[4 * label - 1] <= seam,
+    endTest: () => (labeling.labels ? undefined : (label, _, seam) => packed.bounds[4 * label - 1] <= seam),
     mostLabels: packed.count,
     owners: () => ownersOf(packed, labeling),
   });
   checkSource('like', source);
-  return Object.assign(source, { classes: labeling.classes });
+  return source;
 }
 
 /** Checks labels against the image that they belong to, which polygons need for their size. */
 export function toLabelSource(ctx: Context, name: string, labels: SlideLabels, image?: TileSource): TileSource {
   if (image !== undefined) checkSource('image', image);
-  if (typeof labels !== 'object' || labels === null || !('levels' in labels)) {
+  if (!isSource(labels)) {
+    if ('width' in Object(labels))
+      throw invalidArgument(name, labels, 'polygons or a source; imageSource makes one of an image');
     if (image) return polygonSource(ctx, labels, image);
     throw invalidArgument(name, labels, 'a label source where there is no image; polygonSource makes one of polygons');
   }

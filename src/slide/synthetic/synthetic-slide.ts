@@ -5,6 +5,7 @@ import { range } from '../../core/math.js';
 import type { Rect, Size } from '../../core/pixels.js';
 import { PolygonPacker, type PackedPolygons } from '../../core/polygons.js';
 import { yieldToEventLoop } from '../../core/progress.js';
+import { withRecipe } from '../../core/recipes.js';
 import { checkRequest, type TileSource } from '../../core/source.js';
 import { regionOf } from '../run/options.js';
 import { halvingLevels } from '../sources/image-source.js';
@@ -77,12 +78,11 @@ export function syntheticSlide(options: SyntheticOptions): SyntheticSlide {
     dtype: modality === 'brightfield' ? 'uint8' : 'uint16',
     channelNames: modality === 'brightfield' ? ['red', 'green', 'blue'] : ['DAPI', 'PanCK', 'CD45'],
     pixelSize: { x: 0.5, y: 0.5 },
-    recipe: { kind: 'synthetic', key: JSON.stringify(settings), args: settings },
     async read(request) {
       checkRequest(slide, request);
       return painter.paint(request);
     },
     polygons: async ({ region, signal } = {}) => outlineNuclei(tissue, regionOf(slide, { region }), signal),
   };
-  return slide;
+  return withRecipe(slide, () => ({ kind: 'synthetic', key: JSON.stringify(settings), args: settings }));
 }

@@ -1,5 +1,6 @@
 import { cropPixels, type Pixels, type Rect } from '../../core/pixels.js';
-import type { SourceRecipe, TileRequest } from '../../core/source.js';
+import type { SourceRecipe } from '../../core/recipes.js';
+import type { TileRequest } from '../../core/source.js';
 import { distanceTransform, expandLabels } from '../../ops/distance/distance.js';
 import { selectChannels } from '../../ops/intensity/channels.js';
 import { mixColors, type ColorMix } from '../../ops/intensity/mix-colors.js';

@@ -3,7 +3,7 @@ import type { Pixels } from '../../core/pixels.js';
 import type { TileSource } from '../../core/source.js';
 import type { Picture } from '../../ops/draw/picture.js';
 import { checkContext, Context } from '../../runtime/context.js';
-import { checkOptions, type ComputeOptions } from '../../slide/run/options.js';
+import { checkSlideOptions, type ComputeOptions } from '../../slide/run/options.js';
 import { checkSource } from '../../slide/run/read-tile.js';
 
 /** Where the pixels given to a renderer lie: pixel (0, 0) starts at (x × downsample, y × downsample) of level 0. */
@@ -50,7 +50,7 @@ export function checkLayer(ctx: Context, source: TileSource, options: LayerOptio
   checkInteger('source width', source.levels[0].width, 1);
   checkInteger('source height', source.levels[0].height, 1);
   const { render, kind = 'image', halo = 0, tileSize = 512, cacheBytes = 0, onError, workers, retries } = options;
-  checkOptions({ workers, retries });
+  checkSlideOptions({ workers, retries });
   checkCallback('render', render);
   checkCallback('onError', onError);
   checkChoice('kind', kind, ['image', 'labels']);

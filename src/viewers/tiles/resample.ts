@@ -5,7 +5,8 @@ import { createPixels, intersect, planeOf, rectOf, type Pixels, type Rect, type 
 import { yieldToEventLoop } from '../../core/progress.js';
 import { downsampleOf, type TileSource } from '../../core/source.js';
 import type { Context } from '../../runtime/context.js';
-import { bytesPerPixel, chooseTileSize, type ComputeOptions } from '../../slide/run/options.js';
+import type { ComputeOptions } from '../../slide/run/options.js';
+import { bytesPerPixel, chooseTileSize } from '../../slide/run/tile-size.js';
 import { traitsOf } from '../../slide/run/traits.js';
 import { readWindow } from '../../slide/sources/image-source.js';
 

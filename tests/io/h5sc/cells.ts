@@ -1,8 +1,11 @@
 import { encodePlanes } from '../../../src/slide/cells/encode-planes.js';
 
 export function makeLayout(count, overrides = {}) {
+  const label = Uint32Array.from({ length: count }, (_, i) => (i === count - 1 ? 2 ** 32 - 1 : 3 * i + 1));
   return {
-    ids: Uint32Array.from({ length: count }, (_, i) => (i === count - 1 ? 2 ** 32 - 1 : 3 * i + 1)),
+    label,
+    id: [...label],
+    class: Array(count).fill(null),
     centroidX: Float64Array.from({ length: count }, (_, i) => i + 0.25),
     centroidY: Float64Array.from({ length: count }, (_, i) => i / 3),
     skipped: new Uint32Array(0),
@@ -30,7 +33,7 @@ export function makePlanes(count, size) {
 /** What `writeEncodedCells` takes, and the values that it stands for. */
 export function makeCells(layout, compression, cellsPerBatch = 777) {
   const planesPerCell = layout.maskNames.length + layout.channelNames.length;
-  const values = makePlanes(layout.ids.length * planesPerCell, layout.size);
+  const values = makePlanes(layout.label.length * planesPerCell, layout.size);
   const step = cellsPerBatch * planesPerCell * layout.size ** 2;
   async function* encode() {
     for (let at = 0; at < values.length; at += step) {

@@ -79,7 +79,7 @@ describe('h5py and anndata read', () => {
       },
       obs: [
         ['index', 'str', rows(count)],
-        ['scportrait_cell_id', 'uint64', [...layout.ids]],
+        ['scportrait_cell_id', 'uint64', [...layout.label]],
         ['centroid_x', 'float64', [...layout.centroidX]],
         ['centroid_y', 'float64', [...layout.centroidY]],
       ],

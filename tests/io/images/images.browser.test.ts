@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { recipeOf } from '../../../src/core/recipes.js';
 import { openImage } from '../../../src/io/images/index.js';
 import { openImageRecipe } from '../../../src/io/images/open-image.js';
 import { imageSuite } from './shared-suite.js';
@@ -28,7 +29,7 @@ it('opens a folder handle, also through its recipe', async () => {
     for (const part of parts.slice(0, -1)) directory = await directory.getDirectoryHandle(part, { create: true });
     await file.stream().pipeTo(await (await directory.getFileHandle(parts.at(-1), { create: true })).createWritable());
   }
-  const { recipe } = await openImage(await root.getDirectoryHandle('cells.zarr'));
+  const recipe = recipeOf(await openImage(await root.getDirectoryHandle('cells.zarr')));
   expect((await readLevel(await openImageRecipe(structuredClone(recipe.args)))).data).toEqual(pixels.data);
 });
 

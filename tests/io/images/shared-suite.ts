@@ -1,6 +1,7 @@
 import { zlibSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { cropPixels, planeOf } from '../../../src/core/pixels.js';
+import { recipeOf } from '../../../src/core/recipes.js';
 import { isImageFile, openImage, writeOmeTiff, writePng } from '../../../src/io/images/index.js';
 import { openImageRecipe } from '../../../src/io/images/open-image.js';
 import { MemorySink } from '../../../src/io/output/sink.js';
@@ -86,13 +87,13 @@ export function imageSuite() {
     });
 
     it('opens again from a cloned recipe, with its options', async () => {
-      const { recipe } = await openImage(fixtureBytes('pages.tif'), {
+      const image = await openImage(fixtureBytes('pages.tif'), {
         pages: 'z',
         z: 3,
         pixelSize: 2,
         signal: new AbortController().signal,
       });
-      const copy = await openImageRecipe(structuredClone(recipe).args);
+      const copy = await openImageRecipe(structuredClone(recipeOf(image)).args);
       expect(copy).toMatchObject({ sizeZ: 5, pixelSize: { x: 2, y: 2 } });
       expect(checksum((await readLevel(copy)).data)).toBe(manifest.find(({ options }) => options.pages).crc);
     });

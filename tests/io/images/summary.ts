@@ -1,3 +1,4 @@
+import { recipeOf } from '../../../src/core/recipes.js';
 import { openImage, openImageRecipe } from '../../../src/io/images/open-image.js';
 
 export { openImage };
@@ -5,7 +6,7 @@ export { openImage };
 /** An image in the terms of the reference data's expected.json. It is opened twice, to try the recipe too. */
 export async function summarize(input, options, points) {
   const first = await openImage(input, options);
-  const image = await openImageRecipe(structuredClone(first.recipe.args));
+  const image = await openImageRecipe(structuredClone(recipeOf(first).args));
   const planes = [];
   for (const [level, size] of image.levels.entries()) planes.push(await image.read({ level, x: 0, y: 0, ...size }));
   await Promise.all([first.close(), image.close()]);
@@ -13,7 +14,7 @@ export async function summarize(input, options, points) {
   const channels = Array.from({ length: image.channels }, (_, c) =>
     data.subarray(c * width * height, (c + 1) * width * height),
   );
-  const { read, close, recipe, palette, ...details } = image;
+  const { read, close, palette, ...details } = image;
   return {
     ...details,
     firstPlane: channels.map((plane) => {

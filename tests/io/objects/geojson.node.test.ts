@@ -6,6 +6,23 @@ import { collection, expectRefusal, feature, FEATURES, GEOJSON, polygon, read, r
 const json = JSON.stringify;
 
 describe('GeoJSON', () => {
+  test("chooses by QuPath's type and plane, and takes ids and classes from named properties", async () => {
+    const object = (name, objectType, plane) => ({
+      type: 'Feature',
+      geometry: { ...polygon(square(0, 0, 4)), plane },
+      properties: { name, objectType, kind: 'T' },
+    });
+    const text = json([
+      object('a', 'annotation'),
+      object('b', 'cell', { z: 1 }),
+      object('c', 'cell', { z: 2 }),
+      object('d'),
+    ]);
+    const file = await read(text, { objectTypes: ['cell'], z: 2, columns: { id: 'name', class: 'kind' } });
+    expect(file.polygons).toMatchObject({ ids: ['c', 'd'], classes: ['T', 'T'] });
+    expect(file.skipped.map(({ reason }) => reason)).toEqual(['annotation', 'on another plane']);
+  });
+
   test.each([
     ['FeatureCollection', GEOJSON],
     [

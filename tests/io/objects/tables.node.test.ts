@@ -18,6 +18,23 @@ import {
 const xy = async (text, options?) => [...(await read(text, options)).points.coordinates];
 
 describe('CSV', () => {
+  test("ImageJ's results and scikit-image's centroids are points", async () => {
+    const rows = [1, 2, 3].map((i) => `${i},a.tif,9,${10 * i},${i}`);
+    expect(await xy(` ,Label,Area,X,Y\n${rows.join('\n')}\n`)).toEqual([10, 1, 20, 2, 30, 3]);
+    expect(await xy('label,centroid-0,centroid-1\n1,4,90\n')).toEqual([90, 4]);
+  });
+
+  test("R's row names shift no column", async () =>
+    expect(await xy('"x"\t"y"\n"1"\t5\t6\n"2"\t7\t8\n')).toEqual([5, 6, 7, 8]));
+
+  test("napari's shapes keep their kind, and their order when the rows are sorted", async () => {
+    const corners = ['0,0,0', '2,20,40', '1,0,40', '3,20,0'];
+    const rows = ['rectangle', 'ellipse', 'path'].flatMap((kind, i) => corners.map((rest) => `${i},${kind},${rest}`));
+    const file = await read(`index,shape-type,vertex-index,axis-0,axis-1\n${rows.join('\n')}\n`);
+    expect(describeObjects(file).totalArea).toBeCloseTo(800 + 200 * Math.PI, -0.5);
+    expect(file.skipped).toEqual([{ reason: 'line', count: 1 }]);
+  });
+
   test("Xenium's micrometres are scaled, kept on request, or refused", async () => {
     const scaled = await read(VERTEX_CSV, { pixelSize: 0.5 });
     expect(scaled).toMatchObject({
@@ -105,9 +122,9 @@ describe('CSV', () => {
     ['x,y,class\n1,2,a\n3,4', 'corrupt-file', /line 3.*truncated/],
     ['x,y,class\n1,2,"a\n3,4,b\n', 'corrupt-file', /quote on line 2/],
     ['id,vertex_x,vertex_y\n1,2,\n', 'corrupt-file', /line 2 is a vertex without a coordinate/],
-    ['vertex_x,vertex_y\n1,2\n', 'ambiguous-file', /columns.id/],
+    ['vertex_x,vertex_y\n1,2\n', 'ambiguous-file', /option columns/],
     ['x_px,y_um\n1,2\n', 'ambiguous-file', /different units/],
-    ['a,b\n1,2\n', 'unsupported-format', /"a,b".*columns.x/],
+    ['a,b\n1,2\n', 'unsupported-format', /"a,b".*option columns/],
   ])('names what is wrong in %j', (text, code, message) => expectRefusal(read(text), code, message));
 });
 

@@ -49,7 +49,7 @@ test("keeps QuPath's own ids, colours, nuclei and measurements", async () => {
   const text = await written(FEATURES);
   const [{ polygons, nuclei, census }, clean] = [await read(text), await read(GEOJSON)];
   expect({ ...polygons, properties: null }).toEqual({ ...clean.polygons, properties: null });
-  expect([nuclei, census]).toEqual([clean.nuclei, clean.census]);
+  expect([nuclei, census]).toEqual([clean.nuclei, { ...clean.census, objectTypes: { cell: 1, detection: 2 } }]);
   expect(polygons.properties).toMatchObject([{ classification: { color: [1, 2, 3] } }, { objectType: 'cell' }]);
   expect(await written([cell(1)], { objectType: 'annotation' })).toContain('"objectType":"annotation"');
   expect(JSON.parse(await written([]))).toEqual(collection([]));

@@ -18,7 +18,7 @@ function nearest(mask) {
 
 export function expandLabels(labels, distance) {
   const found = nearest(labels);
-  return mapValues(labels, (_, i) => (found[i].squared <= distance * distance ? found[i].value : 0));
+  return mapValues(labels, (_, i) => (Math.sqrt(found[i].squared) <= distance ? found[i].value : 0));
 }
 
 export function distanceTransform(mask) {

@@ -1,7 +1,8 @@
 import type { Size } from '../../../core/pixels.js';
 import type { PixelSize } from '../../../core/source.js';
 import { joinBytes } from '../../bytes/http.js';
-import { latin1, pixelSizeFromResolution, viewOf } from '../metadata.js';
+import { latin1 } from '../../bytes/latin1.js';
+import { pixelSizeFromResolution, viewOf } from '../metadata.js';
 import { damaged, truncated, unsupported } from '../problems.js';
 
 /** A JPEG taken apart, without the metadata that would make a decoder turn it or convert its colours. */

@@ -1,5 +1,5 @@
 import type { PlaneChoice } from '../image-file.js';
-import { product } from '../metadata.js';
+import { isChannelsLast, product } from '../metadata.js';
 import { checkIndex, unsupported } from '../problems.js';
 import type { Directory, TiffFile } from './directory.js';
 import { lengthOf, pageIndices, taggedPixelSize, type Axes, type Layout } from './layout.js';
@@ -96,6 +96,21 @@ async function shapedAxes(page: Directory, choice: PlaneChoice): Promise<Axes | 
       page.file.name,
       `has the axes ${letters}, so its pages are not pictures`,
       'Save it with the axes CYX',
+    );
+  }
+  if (
+    !letters &&
+    !choice.pages &&
+    split === 1 &&
+    page.samples === 1 &&
+    isChannelsLast(lengths) &&
+    lengths[1] > 4 * lengths[2]
+  ) {
+    const problem = `has the shape ${lengths.join(' × ')} with a page for each row, as if its channels came last`;
+    throw unsupported(
+      page.file.name,
+      problem,
+      'Save it with the axes CYX, or say what its pages are with the option pages',
     );
   }
   for (const axis of axes) if (axis[0] === 'S') axis[0] = 'C';

@@ -12,7 +12,10 @@ export interface Plane extends PageOptions {
 }
 
 /** What a dialect of TIFF makes of the pages. */
-export interface Layout extends Pick<ImageDetails, 'format' | 'sizeZ' | 'sizeT' | 'pixelSize' | 'associatedImages'> {
+export interface Layout extends Pick<
+  ImageDetails,
+  'format' | 'sizeZ' | 'sizeT' | 'pixelSize' | 'associatedImages' | 'companions'
+> {
   seriesCount: number;
   /** The planes of each level, in the order of the channels. SubIFDs are not listed. */
   levels: Plane[][];

@@ -68,6 +68,7 @@ export async function omeLayout(file: TiffFile, xml: string, choice: PlaneChoice
     names: isOneEach ? named.map((channel) => channel?.attributes.Name) : undefined,
     pixelSize: pixelSizeOf(physical('X'), physical('Y')),
     associatedImages: associatedImagesOf(images),
+    ...(here.length < found.length && { companions: [...new Set(found.flatMap(({ elsewhere }) => elsewhere ?? []))] }),
   };
 }
 

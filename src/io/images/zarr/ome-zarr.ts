@@ -2,7 +2,7 @@ import { CytotileError } from '../../../core/errors.js';
 import type { Folder } from '../../bytes/folder.js';
 import { onFirstUse } from '../codecs/load.js';
 import type { PlaneChoice, StoredImage, StoredLevel } from '../image-file.js';
-import { channelNamesOf, pixelSizeOf, toMicrometres } from '../metadata.js';
+import { channelNamesOf, isChannelsLast, pixelSizeOf, toMicrometres } from '../metadata.js';
 import { checkIndex, checkLabel, checkLimit, damaged, IMAGE_LIMITS, unsupported } from '../problems.js';
 import type { ZarrArray } from './arrays.js';
 import { asList, asObject, joinPath, readNode, type Json, type ZarrNode } from './groups.js';
@@ -118,8 +118,7 @@ function axesOf(
   multiscale: Json,
   { shape, dimensionNames }: ZarrArray,
 ): { letter: string; unit?: unknown }[] {
-  const isInterleaved = shape.length === 3 && shape[2] <= 4 && shape[0] > 4;
-  const assumed = isInterleaved ? 'yxc' : ['yx', 'cyx', 'czyx', 'tczyx'][shape.length - 2];
+  const assumed = isChannelsLast(shape) ? 'yxc' : ['yx', 'cyx', 'czyx', 'tczyx'][shape.length - 2];
   const stated = [multiscale.axes, dimensionNames?.every(Boolean) && dimensionNames].find(Array.isArray);
   const axes = (stated ?? [...(assumed ?? '')]).map((axis: unknown) => {
     const { name: label = axis, type, unit } = asObject(axis);
