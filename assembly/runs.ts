@@ -1,4 +1,5 @@
-// AssemblyScript. Each function appends one row's runs at `out`, as (y, start, end, label), and returns their end.
+// AssemblyScript. Between rows of pixels and runs, which are (y, start, end, label). The two scanners append one row's
+// runs at `out`, and return their end.
 
 /** The row needs one spare pixel before it and sixteen after. */
 export function runsOfLabels(row: usize, width: i32, y: i32, out: usize): usize {
@@ -36,6 +37,30 @@ export function runsOfBits(row: usize, width: i32, y: i32, out: usize): usize {
     }
   }
   return out + append(out, y, start, width, 1) * open;
+}
+
+/** `rows` is where row 0 would lie. */
+export function paintRuns(runs: usize, end: usize, rows: usize, width: i32): void {
+  for (; runs < end; runs += 16) {
+    const row = rows + 4 * width * load<i32>(runs);
+    fillSpan(row + 4 * load<i32>(runs, 4), row + 4 * load<i32>(runs, 8), load<u32>(runs, 12));
+  }
+}
+
+/** Sets the 32-bit values from the address `start` up to `end`, and no others. */
+function fillSpan(start: usize, end: usize, value: u32): void {
+  if (end - start < 16) {
+    for (; start < end; start += 4) store<u32>(start, value);
+    return;
+  }
+  const values = i32x4.splat(value);
+  // Stores may overlap, which saves a loop over the rest.
+  for (const last = end - 16; start < end; start += 64) {
+    v128.store(min(start, last), values);
+    v128.store(min(start + 16, last), values);
+    v128.store(min(start + 32, last), values);
+    v128.store(min(start + 48, last), values);
+  }
 }
 
 function differs(at: usize): v128 {

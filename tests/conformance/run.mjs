@@ -6,6 +6,9 @@ import { gunzipSync } from 'node:zlib';
 import { launchChromium } from '../../scripts/browser.mjs';
 import { serveSource } from '../../scripts/source-server.mjs';
 
+/** For this long Chromium's own start-up takes the cores from the first case that is timed. */
+const START_UP_MS = 3000;
+
 const text = { type: 'string' };
 const { values: options } = parseArgs({ options: { cases: text, out: text, backend: text, only: text, repeat: text } });
 const repeat = Number(options.repeat ?? 0);
@@ -43,7 +46,11 @@ try {
     await mkdir(folder, { recursive: true });
     await Promise.all(outputs.map((path) => rm(path, { force: true })));
     allowed = { GET: Object.values(testCase.inputs ?? {}), PUT: outputs };
-    if (!page) await (page = await browser.newPage()).goto(`${server.url}/blank`);
+    if (!page) {
+      await (page = await browser.newPage()).goto(`${server.url}/blank`);
+      await page.evaluate(async () => void (await import('/tests/conformance/page.js')));
+      if (repeat > 0) await page.waitForTimeout(START_UP_MS);
+    }
     const job = { testCase, backend: options.backend, repeat, folder };
     const run = await page
       .evaluate(async (job) => (await import('/tests/conformance/page.js')).runCase(job), job)

@@ -14,11 +14,48 @@ export const RUN = { y: 0, start: 1, end: 2, label: 3, stride: 4 } as const;
 
 type RowScanner = (row: number, width: number, y: number, out: number) => number;
 
-/** The pixels of a strip, which stays in the cache while it is scanned. */
-const STRIP = LIMITS.side;
+/** See assembly/runs.ts. */
+interface RunFunctions extends Record<'runsOfLabels' | 'runsOfBits', RowScanner> {
+  paintRuns(runs: number, end: number, rows: number, width: number): void;
+}
+
+/** The pixels of a strip, which stays in the cache while it is worked on. It has at most as many runs. */
+export const STRIP = LIMITS.side;
 /** Byte addresses in the memory of assembly/runs.ts. */
 const ROWS_AT = 16;
 const RUNS_AT = 4 * STRIP + 128;
+
+function loadRuns(): [RunFunctions, ArrayBuffer] {
+  return loadSimd(runsModule, RUNS_AT + 4 * RUN.stride * (STRIP + 1));
+}
+
+/** Calls `visit` with the first row of each strip, the row after its last, and its runs. */
+export function forEachStrip(
+  runs: Runs,
+  { width, height }: Size,
+  visit: (top: number, bottom: number, own: Runs) => void,
+): void {
+  for (let top = 0, first = 0; top < height;) {
+    const bottom = Math.min(height, top + Math.floor(STRIP / width));
+    let end = first;
+    while (end < runs.length && runs[end + RUN.y] < bottom) end += RUN.stride;
+    visit(top, bottom, runs.subarray(first, end));
+    [top, first] = [bottom, end];
+  }
+}
+
+/** Makes a label image of runs. */
+export function paintRuns(runs: Runs, size: Size, result: Uint32Array): void {
+  const [simd, memory] = loadRuns();
+  const words = new Uint32Array(memory);
+  const { width } = size;
+  forEachStrip(runs, size, (top, bottom, own) => {
+    const strip = words.subarray(0, (bottom - top) * width).fill(0);
+    words.set(own, RUNS_AT / 4);
+    simd.paintRuns(RUNS_AT, RUNS_AT + own.byteLength, -4 * top * width, width);
+    result.set(strip, top * width);
+  });
+}
 
 /** The runs of rows that have `pitch` 32-bit values each, in the operation's scratch memory. */
 function scanRows(
@@ -28,10 +65,7 @@ function scanRows(
   pitch: number,
   { width, height }: Size,
 ): Runs {
-  const [simd, memory] = loadSimd<Record<typeof scanner, RowScanner>>(
-    runsModule,
-    RUNS_AT + 4 * RUN.stride * (STRIP + 1),
-  );
+  const [simd, memory] = loadRuns();
   const words = new Uint32Array(memory);
   const scan = simd[scanner];
   const runs = new GrowingArray(Uint32Array, 256 + ((width * height) >> 3), (length) => work.array('uint32', length));

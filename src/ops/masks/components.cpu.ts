@@ -1,18 +1,12 @@
 import type { Work } from '../../runtime/work.js';
-import { joinRuns, paintRun, RUN, type Runs, runsOfBits } from '../labels/runs.js';
+import { joinRuns, paintRuns, RUN, type Runs, runsOfBits } from '../labels/runs.js';
 import type { Bits } from './bits.js';
 
 export function labelComponentsCpu(work: Work, bits: Bits, diagonal: boolean, result: Uint32Array): void {
   const runs = runsOfBits(work, bits);
   const { pieces } = joinRuns(work, runs, diagonal);
-  // Each row is cleared just before it is painted, while it is in the cache.
-  for (let y = 0, run = 0, at = 0; y < bits.height; y++) {
-    const rowStart = y * bits.width;
-    result.fill(0, rowStart, rowStart + bits.width);
-    for (; at < runs.length && runs[at + RUN.y] === y; at += RUN.stride) {
-      paintRun(result, rowStart + runs[at + RUN.start], rowStart + runs[at + RUN.end], pieces[run++] + 1);
-    }
-  }
+  for (let run = 0; run < pieces.length; run++) runs[run * RUN.stride + RUN.label] = pieces[run] + 1;
+  paintRuns(runs, bits, result);
 }
 
 /** Calls `visit` with the offset of each run of background whose piece does not touch the border of its window. */

@@ -1,9 +1,8 @@
 // One channel's `VALUES` for each label, from runs whose labels are their rows.
 import sumsModule from '../../../assembly/sums.ts?wasm';
-import { LIMITS } from '../../core/limits.js';
 import { dtypeOf, viewAs, type PixelArray } from '../../core/pixels.js';
 import { loadSimd } from '../../runtime/simd.js';
-import { RUN, type Runs } from '../labels/runs.js';
+import { forEachStrip, RUN, STRIP, type Runs } from '../labels/runs.js';
 import { shiftValues, VALUES } from './sums.js';
 
 /** See assembly/sums.ts. */
@@ -12,8 +11,6 @@ interface SumFunctions {
   finish(records: number, labels: number, flip: number): void;
 }
 
-/** The pixels of a strip, which stays in the cache while it is summed. It has at most as many runs. */
-const STRIP = LIMITS.side;
 /** Byte addresses in the module's memory, which starts with the strip. */
 const RUNS_AT = 2 * STRIP + 16;
 const RECORDS_AT = RUNS_AT + 4 * RUN.stride * STRIP;
@@ -26,14 +23,12 @@ function sumNarrowValues(runs: Runs, count: number, plane: PixelArray, width: nu
   const flip = dtype.startsWith('int') ? 2 ** (8 * bytes - 1) : 0;
   const words = new Uint32Array(memory).fill(0, RECORDS_AT / 4, (RECORDS_AT + RECORD_BYTES * count) / 4);
   const strip = viewAs(dtype, words);
-  for (let first = 0, end = 0; first < runs.length; first = end) {
-    const top = runs[first + RUN.y];
-    const bottom = top + Math.floor(STRIP / width);
-    while (end < runs.length && runs[end + RUN.y] < bottom) end += RUN.stride;
+  forEachStrip(runs, { width, height: plane.length / width }, (top, bottom, own) => {
+    if (own.length === 0) return;
     strip.set(plane.subarray(top * width, bottom * width));
-    words.set(runs.subarray(first, end), RUNS_AT / 4);
-    simd.addRuns(RUNS_AT, RUNS_AT + 4 * (end - first), -top * width * bytes, width, bytes, flip, RECORDS_AT);
-  }
+    words.set(own, RUNS_AT / 4);
+    simd.addRuns(RUNS_AT, RUNS_AT + own.byteLength, -top * width * bytes, width, bytes, flip, RECORDS_AT);
+  });
   simd.finish(RECORDS_AT, count, flip);
   return new Float64Array(memory, RECORDS_AT, count * VALUES.stride).slice();
 }
