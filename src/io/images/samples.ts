@@ -1,4 +1,6 @@
+import planesModule from '../../../assembly/planes.ts?wasm';
 import { CytotileError } from '../../core/errors.js';
+import { range } from '../../core/math.js';
 import {
   ARRAY_TYPES,
   bytesPerElement,
@@ -9,7 +11,17 @@ import {
   type Pixels,
   type Size,
 } from '../../core/pixels.js';
+import { loadSimd } from '../../runtime/simd.js';
 import { borrowBytes } from './spare-buffers.js';
+
+/** See assembly/planes.ts. */
+interface PlaneFunctions {
+  pickChannel(pixels: number, count: number, channels: number, channel: number, plane: number): void;
+}
+
+/** The pixels of a strip, which stays in the cache while it is split, and the address of the plane after it. */
+const STRIP = 8192;
+const PLANE_AT = 4 * STRIP + 64;
 
 /** Reverses the bytes of each sample, in place. */
 export function swapBytes(bytes: Uint8Array, sampleBytes: number): void {
@@ -38,6 +50,8 @@ export function unpackBits(bytes: Uint8Array, bits: number, rowLength: number, r
 /** Planes from interleaved samples. With one channel, the array itself is the plane. */
 export function deinterleave(samples: PixelArray, { width, height }: Size, channels: number): Pixels {
   if (channels === 1) return { data: samples, width, height, channels };
+  if (dtypeOf(samples) === 'uint8' && channels <= 4)
+    return splitBytes(viewAs('uint8', samples), { width, height }, channels);
   const count = width * height;
   const data = viewAs(dtypeOf(samples), borrowBytes(count * channels * samples.BYTES_PER_ELEMENT));
   for (let channel = 0; channel < channels; channel++) {
@@ -48,16 +62,25 @@ export function deinterleave(samples: PixelArray, { width, height }: Size, chann
   return { data, width, height, channels };
 }
 
-/** Planes from four bytes a pixel; `order` gives the byte that holds each channel. */
-export function splitWords(bytes: Uint8Array, { width, height }: Size, order: readonly number[]): Pixels<Uint8Array> {
+/** Planes from up to four bytes a pixel; `order` gives the byte that holds each channel. */
+export function splitBytes(
+  bytes: Uint8Array,
+  { width, height }: Size,
+  step: number,
+  order = range(step),
+): Pixels<Uint8Array> {
   const count = width * height;
-  const words = viewAs('int32', bytes);
+  const [{ pickChannel }, memory] = loadSimd<PlaneFunctions>(planesModule, PLANE_AT + STRIP + 16);
+  const heap = new Uint8Array(memory);
   const data = borrowBytes(count * order.length);
-  order.forEach((byte, channel) => {
-    const plane = data.subarray(channel * count);
-    const shift = 8 * byte;
-    for (let i = 0; i < count; i++) plane[i] = words[i] >> shift;
-  });
+  for (let start = 0; start < count; start += STRIP) {
+    const length = Math.min(STRIP, count - start);
+    heap.set(bytes.subarray(step * start, step * (start + length)));
+    order.forEach((byte, channel) => {
+      pickChannel(0, length, step, byte, PLANE_AT);
+      data.set(heap.subarray(PLANE_AT, PLANE_AT + length), channel * count + start);
+    });
+  }
   return { data, width, height, channels: order.length };
 }
 

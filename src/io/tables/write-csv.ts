@@ -5,7 +5,7 @@ import { writeAtomically, type Destination } from '../output/sink.js';
 import { pacer } from '../text/pacer.js';
 import { checkTable } from './check-table.js';
 
-const CHUNK_CHARACTERS = 2 ** 17;
+const CHUNK_CHARACTERS = 2 ** 15;
 
 export interface WriteCsvOptions extends ProgressOptions {
   /** Begins the file with a byte-order mark, without which Excel misreads letters such as µ. Default: false. */
@@ -34,6 +34,7 @@ export async function writeCsv(destination: Destination, table: Table, options: 
   const columns = table.columns.map(({ values }) => values);
   const pace = pacer('writing table', options);
   const encoder = new TextEncoder();
+  const bytes = new Uint8Array(4 * CHUNK_CHARACTERS);
   await writeAtomically(destination, async (sink) => {
     let text =
       (options.byteOrderMark ? '\ufeff' : '') + line(table.columns.map(({ name }) => cellText(name)).join(','));
@@ -44,9 +45,12 @@ export async function writeCsv(destination: Destination, table: Table, options: 
         for (let i = 1; i < columns.length; i++) cells += `,${cellText(columns[i][row])}`;
         text += line(cells);
       }
-      await sink.write(encoder.encode(text));
+      while (text) {
+        const { read, written } = encoder.encodeInto(text, bytes);
+        await sink.write(bytes.subarray(0, written));
+        text = text.slice(read);
+      }
       await pace(row, rowCount);
-      text = '';
     } while (row < rowCount);
   });
 }

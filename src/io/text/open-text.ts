@@ -4,8 +4,8 @@ import { decodeText } from './decode.js';
 import { checkLimit, OBJECT_LIMITS } from './limits.js';
 import type { Pace } from './pacer.js';
 
-/** Parsing this much takes a few milliseconds. */
-const PIECE_BYTES = 2 ** 18;
+/** Engines give a longer string fresh memory of its own, which costs as much as parsing it. */
+const PIECE_BYTES = 2 ** 15;
 
 export interface TextFile {
   /** How the text begins, without white space. */

@@ -47,10 +47,12 @@ export function bytesPerTile(tile: Size, area: Size, { bytesPerPixel, halo = 0, 
 function fitToChunks(side: number, chunk: Size | undefined, halo: number): Size {
   if (!chunk) return { width: side, height: side };
   const align = (length: number, step: number): number => (step > length ? length : step * Math.floor(length / step));
-  // Every tile along a strip would decode it again, so strips get wide, low tiles.
-  const isStrip = chunk.width > side && chunk.height < side && halo === 0;
-  const width = isStrip ? Math.min(chunk.width, LIMITS.side / 2, 16 * side) : align(side, chunk.width);
-  return { width, height: align(isStrip ? Math.ceil((side * side) / width) : side, chunk.height) };
+  if (halo > 0) return { width: align(side, chunk.width), height: align(side, chunk.height) };
+  // A row of chunks is one read, and every tile along a strip would decode it again. So tiles are wide and low.
+  const isStrip = chunk.width > side && chunk.height < side;
+  const wide = chunk.height <= side / 2 ? 2 * side : side;
+  const width = isStrip ? Math.min(chunk.width, LIMITS.side / 2, 16 * side) : align(wide, chunk.width);
+  return { width, height: align(Math.ceil((side * side) / (isStrip ? width : wide)), chunk.height) };
 }
 
 /** The caller's tile size, or the largest usual one of which two fit the budget. */

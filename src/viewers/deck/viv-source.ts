@@ -1,11 +1,11 @@
 import { checkInteger, invalidArgument } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
+import { Limiter } from '../../core/limiter.js';
 import { clamp, range } from '../../core/math.js';
 import { ARRAY_TYPES, copyOverlap, createPixels, planeOf } from '../../core/pixels.js';
 import type { DType, Pixels, Size } from '../../core/pixels.js';
 import { checkRequest, type PixelSize, type TileRequest, type TileSource } from '../../core/source.js';
 import { pixelSizeOf, toMicrometres } from '../../io/images/metadata.js';
-import { Limiter } from '../tiles/limiter.js';
 import { SharedCache } from '../tiles/shared-cache.js';
 
 /** An index on each axis other than x and y, such as `{ c: 1, z: 0, t: 0 }`. */

@@ -1,8 +1,8 @@
 import { CytotileError, messageOf } from '../../core/errors.js';
+import { Limiter } from '../../core/limiter.js';
 import { intersect, rectOf, type Pixels, type Rect } from '../../core/pixels.js';
 import { checkRequest, type Level, type TileRequest, type TileSource } from '../../core/source.js';
 import { toPixels } from '../../runtime/image-input.js';
-import { Limiter } from '../tiles/limiter.js';
 import { SharedCache } from '../tiles/shared-cache.js';
 import { downloadTile, type Download } from './download.js';
 import { createCanvas, freeCanvas } from './draw-tile.js';

@@ -1,5 +1,6 @@
 import { invalidArgument } from '../../core/checks.js';
 import { throwIfAborted } from '../../core/errors.js';
+import { Limiter } from '../../core/limiter.js';
 import { bytesPerElement, cropPixels, grow, intersect, rectOf } from '../../core/pixels.js';
 import type { Pixels, Rect, Size } from '../../core/pixels.js';
 import { yieldToEventLoop } from '../../core/progress.js';
@@ -11,7 +12,6 @@ import { checkSameSize } from '../../runtime/work.js';
 import { relativeTo } from '../../slide/run/grid.js';
 import { liveContext } from '../../slide/run/resources.js';
 import { chooseRenderer } from './default-renderer.js';
-import { Limiter } from './limiter.js';
 import { checkLayer, DEFAULT_CACHE_BYTES, mayBeLabels, type LayerOptions, type TileRenderer } from './options.js';
 import { levelFor, readResampled } from './resample.js';
 import { SharedCache } from './shared-cache.js';

@@ -1,5 +1,6 @@
+import { Limiter } from '../../../core/limiter.js';
 import type { Pixels } from '../../../core/pixels.js';
-import { splitWords } from '../samples.js';
+import { splitBytes } from '../samples.js';
 import { borrowBytes, returnBytes } from '../spare-buffers.js';
 import { assembleJpeg, type JpegStream } from './jpeg-stream.js';
 import type { JpegDecoder } from './jpeg.js';
@@ -10,6 +11,8 @@ const SUBSAMPLING: Record<string, [number, number]> = { I420: [2, 2], I422: [2, 
 const BYTE_ORDERS: Record<string, number[]> = { RGBA: [0, 1, 2], RGBX: [0, 1, 2], BGRA: [2, 1, 0], BGRX: [2, 1, 0] };
 /** libjpeg does not smooth the chroma of an image this narrow. */
 const NARROWEST = 5;
+/** The browser gives memory back after a burst of frames, and then touching it again costs more than decoding. */
+const FRAMES_AT_ONCE = 4;
 
 /**
  * Decodes with ImageDecoder, which hands over the stored planes; an ImageBitmap must go through a canvas, at several
@@ -19,7 +22,7 @@ export async function createDecoder(): Promise<JpegDecoder<Pixels | undefined>> 
   const toRgb = await createColourConverter();
   let givesPlanes = true;
 
-  return async (stream, isYCbCr) => {
+  const decode: JpegDecoder<Pixels | undefined> = async (stream, isYCbCr) => {
     const { width, height, components } = stream;
     if (components === 4 || width < NARROWEST) return undefined;
     if (components === 3 && !isYCbCr && !stream.isSubsampled && givesPlanes) {
@@ -32,11 +35,13 @@ export async function createDecoder(): Promise<JpegDecoder<Pixels | undefined>> 
     if (!frame) return undefined;
     const { format, bytes } = frame;
     let pixels: Pixels | undefined;
-    if (format in BYTE_ORDERS) pixels = splitWords(bytes, stream, BYTE_ORDERS[format].slice(0, components));
+    if (format in BYTE_ORDERS) pixels = splitBytes(bytes, stream, 4, BYTE_ORDERS[format].slice(0, components));
     else if (format in SUBSAMPLING && isYCbCr) pixels = toRgb(bytes, stream, ...SUBSAMPLING[format]);
     returnBytes(bytes);
     return pixels;
   };
+  const limiter = new Limiter(FRAMES_AT_ONCE);
+  return (stream, isYCbCr) => limiter.run(() => decode(stream, isYCbCr));
 }
 
 async function decodeFrame(

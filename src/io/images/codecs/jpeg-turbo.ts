@@ -1,6 +1,6 @@
 // The package's own loader needs Node's `fs` and `__dirname`, so its WebAssembly is called directly.
 import code from '@cwasm/jpeg-turbo/jpeg-turbo.wasm?url&inline';
-import { deinterleave, splitWords } from '../samples.js';
+import { splitBytes } from '../samples.js';
 import { assembleJpeg } from './jpeg-stream.js';
 import type { JpegDecoder } from './jpeg.js';
 import { decodeBase64 } from '../../../core/base64.js';
@@ -16,8 +16,8 @@ interface TurboJpeg {
   tjDecompress2(...args: number[]): number;
 }
 
-/** TurboJPEG's pixel formats GRAY, RGBX and CMYK, by the number of components. */
-const PIXEL_FORMATS: Record<number, number> = { 1: 6, 3: 2, 4: 11 };
+/** TurboJPEG's pixel formats GRAY, RGB and CMYK, by the number of components. */
+const PIXEL_FORMATS: Record<number, number> = { 1: 6, 3: 0, 4: 11 };
 /** Warnings after which the pixels are whole; libjpeg's others mean that it made some up. */
 const HARMLESS = /extraneous bytes before marker|Invalid SOS parameters/;
 const HANDLE_BYTES = 2048;
@@ -40,7 +40,7 @@ export async function createDecoder(): Promise<JpegDecoder> {
     idle = undefined;
     const heap = (at: number, length: number): Uint8Array => new Uint8Array(turbo.memory.buffer, at >>> 0, length);
     const jpeg = assembleJpeg(stream, isYCbCr);
-    const outputBytes = width * height * (components === 1 ? 1 : 4);
+    const outputBytes = width * height * components;
     const [input, output, handle] = [turbo.malloc(jpeg.length), turbo.malloc(outputBytes), turbo.tjInitDecompress()];
     if (!input || !output || !handle) throw new RangeError('The JPEG decoder is out of memory.');
     heap(input, jpeg.length).set(jpeg);
@@ -57,11 +57,7 @@ export async function createDecoder(): Promise<JpegDecoder> {
     );
     // This build does not export the function that gives the message, which the handle holds.
     if (status !== 0 && !HARMLESS.test(latin1(heap(handle, HANDLE_BYTES)))) fail();
-    const decoded = heap(output, outputBytes);
-    const pixels =
-      components === 1
-        ? deinterleave(decoded.slice(), stream, 1)
-        : splitWords(decoded, stream, [0, 1, 2, 3].slice(0, components));
+    const pixels = splitBytes(heap(output, outputBytes), stream, components);
     turbo.tjDestroy(handle);
     turbo.free(output);
     turbo.free(input);

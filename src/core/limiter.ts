@@ -1,4 +1,4 @@
-import { abortedError, throwIfAborted } from '../../core/errors.js';
+import { abortedError, throwIfAborted } from './errors.js';
 
 /** Runs a few jobs at a time, in the order of arrival. A job that is cancelled while it waits never starts. */
 export class Limiter {
