@@ -14,6 +14,9 @@ const image = syntheticSlide({
 });
 const polygons = await image.polygons();
 
+/** For each polygon: a box of four floats and a position, and a fifteenth more for the tree above them. */
+const INDEX_BYTES = (20 * 16) / 15;
+
 const bytesOf = (value) => {
   if (ArrayBuffer.isView(value)) return value.buffer.byteLength;
   if (Array.isArray(value) && typeof value[0] !== 'object') return 8 * value.length;
@@ -35,7 +38,7 @@ const slowSink = {
 const jobs = {
   async measure() {
     const cells = await measureSlide(ctx, polygons, image, { workers });
-    return { cells: cells.count, dataBytes: bytesOf(polygons) + bytesOf(cells) };
+    return { cells: cells.count, dataBytes: bytesOf(polygons) + INDEX_BYTES * polygons.count + bytesOf(cells) };
   },
   async extract() {
     const cells = await extractSlideCells(ctx, image, polygons, { workers, memory, sample: 100_000 });

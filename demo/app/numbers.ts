@@ -12,10 +12,10 @@ export function sortedSample(values: ArrayLike<number>): Float64Array {
   // Steps of the golden ratio, since even steps could land on a few columns of an image.
   const at = (i: number): number =>
     count === values.length ? i : Math.floor(((i * 0.6180339887) % 1) * values.length);
-  return new Float64Array(count)
-    .map((_, i) => values[at(i)])
-    .filter(Number.isFinite)
-    .sort();
+  const sample = new Float64Array(count);
+  let length = 0;
+  for (let i = 0; i < count; i++) if (Number.isFinite(values[at(i)])) sample[length++] = values[at(i)];
+  return sample.subarray(0, length).sort();
 }
 
 export function percentile(sorted: Float64Array, percent: number): number {

@@ -38,6 +38,14 @@ export function countAtMost(values: ArrayLike<number>, value: number): number {
   return low;
 }
 
+/** Where `value` is among distinct, ascending whole numbers, or −1. It is quick if those have no gaps. */
+export function positionIn(values: Uint32Array, value: number): number {
+  const guess = value - values[0];
+  if (values[guess] === value) return guess;
+  const position = countAtMost(values, value) - 1;
+  return values[position] === value ? position : -1;
+}
+
 /** The position of the lowest set bit. */
 export function lowestBit(word: number): number {
   return 31 - Math.clz32(word & -word);

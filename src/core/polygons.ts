@@ -65,17 +65,21 @@ export class PolygonPacker {
   private readonly partStarts: GrowingArray<Uint32Array>;
   private readonly featureStarts: GrowingArray<Uint32Array>;
   private readonly bounds: GrowingArray<Float64Array>;
-  private readonly ids: PackedPolygons['ids'] = [];
-  private readonly classes: PackedPolygons['classes'] = [];
-  private readonly properties: PackedPolygons['properties'] = [];
+  private readonly ids: PackedPolygons['ids'];
+  private readonly classes: PackedPolygons['classes'];
+  private readonly properties: PackedPolygons['properties'];
+  private count = 0;
 
   constructor(options: PackerOptions = {}) {
     const { vertices = 1024, features = 64, allocate } = options;
+    checkInteger('vertices', vertices, 0);
+    checkInteger('features', features, 0);
     this.coordinates = new GrowingArray(Float64Array, 2 * vertices, allocate);
     this.bounds = new GrowingArray(Float64Array, 4 * features, allocate);
     [this.ringStarts, this.partStarts, this.featureStarts] = [0, 1, 2].map(
       () => new GrowingArray(Uint32Array, features + 1),
     );
+    [this.ids, this.classes, this.properties] = [0, 1, 2].map(() => new Array(features));
     for (const starts of [this.ringStarts, this.partStarts, this.featureStarts]) starts.push(0);
   }
 
@@ -92,14 +96,15 @@ export class PolygonPacker {
     if (geometry !== null) this.addGeometry(geometry);
     this.bounds.length += 4;
     this.featureStarts.push(this.partStarts.length - 1);
-    this.ids.push(id);
-    this.classes.push(className);
-    this.properties.push(properties);
+    this.ids[this.count] = id;
+    this.classes[this.count] = className;
+    this.properties[this.count++] = properties;
   }
 
   finish(): PackedPolygons {
+    this.ids.length = this.classes.length = this.properties.length = this.count;
     return {
-      count: this.ids.length,
+      count: this.count,
       coordinates: this.coordinates.view(),
       ringStarts: this.ringStarts.view(),
       partStarts: this.partStarts.view(),
@@ -164,7 +169,7 @@ export class PolygonPacker {
   }
 
   private fault(problem: string): CytotileError {
-    return new CytotileError('invalid-geometry', `Feature ${this.ids.length} ${problem}.`);
+    return new CytotileError('invalid-geometry', `Feature ${this.count} ${problem}.`);
   }
 }
 

@@ -1,5 +1,5 @@
 import { GrowingArray } from '../core/growing-array.js';
-import { LabelMap } from '../core/label-map.js';
+import { positionIn } from '../core/math.js';
 import { yieldToEventLoop } from '../core/progress.js';
 import type { Measurements } from '../ops/measure/measurements.js';
 
@@ -31,8 +31,8 @@ export async function collectColumns(batches: AsyncIterable<Measurements>, expec
 
   const label = arrived.view().toSorted();
   await yieldToEventLoop();
-  const rowOf = LabelMap.from(label);
-  const rows = arrived.view().map((id) => rowOf.get(id, 0));
+  const rows = arrived.view();
+  for (let at = 0; at < rows.length; at++) rows[at] = positionIn(label, rows[at]);
   const sorted = new Float64Array(rows.length);
   for (const [i, [group, name]] of [...numericColumns(table)].entries()) {
     await yieldToEventLoop();

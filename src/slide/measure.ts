@@ -1,5 +1,6 @@
 import { LabelMap } from '../core/label-map.js';
 import type { Pixels, Rect } from '../core/pixels.js';
+import { yieldToEventLoop } from '../core/progress.js';
 import type { TileSource } from '../core/source.js';
 import { finishMeasurements, identify, type Measurements } from '../ops/measure/measurements.js';
 import { pickSums, SHAPE, type LabelSums } from '../ops/measure/sums.js';
@@ -83,6 +84,7 @@ export async function measureSlide(
     for await (const sums of sumSlide(ctx, source, image, options)) yield finishMeasurements(sums);
   };
   const table = await collectColumns(batches(), mostLabels);
+  await yieldToEventLoop();
   return { ...table, ...identify(table.label, owners?.()) };
 }
 

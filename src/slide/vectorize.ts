@@ -1,8 +1,10 @@
 import { checkOptions } from '../core/checks.js';
-import { GrowingArray, joinArrays } from '../core/growing-array.js';
+import { GrowingArray } from '../core/growing-array.js';
 import { LabelMap } from '../core/label-map.js';
 import { countAtMost, range } from '../core/math.js';
+import { mapInOrder } from '../core/pipeline.js';
 import type { Rect } from '../core/pixels.js';
+import { yieldToEventLoop } from '../core/progress.js';
 import type { TileSource } from '../core/source.js';
 import { RUN, type Runs } from '../ops/labels/runs.js';
 import { checkOutlineOptions, type Outline, type OutlineOptions } from '../ops/polygons/vectorize.js';
@@ -15,7 +17,7 @@ import { checkOneChannel } from './sources/derive.js';
 import type { TracedPieces } from './tasks/outline-tasks.js';
 
 /** The outlines of many more runs would block the page as they arrive from a worker. */
-const RUNS_A_PART = 2 ** 14;
+const RUNS_A_PART = 2 ** 13;
 const SAMPLE_STEP = 64;
 
 /** A stored label may turn up again anywhere, so where each ends takes a pass of its own to find. */
@@ -36,15 +38,19 @@ function unfinishedLabels(runs: Runs, seam: number, endsAbove: EndTest): number[
 }
 
 /** Parts of about equal size with ascending labels. The runs of a label stay together. */
-function splitByLabel(runs: Runs): Runs[] {
-  const sample = new Uint32Array(Math.ceil(runs.length / RUN.stride / SAMPLE_STEP))
-    .map((_, i) => runs[i * SAMPLE_STEP * RUN.stride + RUN.label])
-    .sort();
-  const highest = [...new Set(sample.filter((_, i) => ((i + 1) * SAMPLE_STEP) % RUNS_A_PART === 0))];
+async function splitByLabel(lists: Runs[]): Promise<Runs[]> {
+  const sample = new GrowingArray(Uint32Array);
+  for (const runs of lists)
+    for (let at = 0; at < runs.length; at += SAMPLE_STEP * RUN.stride) sample.push(runs[at + RUN.label]);
+  const sorted = sample.view().sort();
+  const highest = [...new Set(sorted.filter((_, i) => ((i + 1) * SAMPLE_STEP) % RUNS_A_PART === 0))];
   const parts = range(highest.length + 1).map(() => new GrowingArray(Uint32Array));
-  for (let at = 0; at < runs.length; at += RUN.stride) {
-    const part = parts[countAtMost(highest, runs[at + RUN.label] - 1)];
-    for (let field = 0; field < RUN.stride; field++) part.push(runs[at + field]);
+  for (const runs of lists) {
+    for (let at = 0; at < runs.length; at += RUN.stride) {
+      const part = parts[countAtMost(highest, runs[at + RUN.label] - 1)];
+      for (let field = 0; field < RUN.stride; field++) part.push(runs[at + field]);
+    }
+    if (runs.length > RUNS_A_PART) await yieldToEventLoop();
   }
   return parts.filter(({ length }) => length > 0).map((part) => part.view());
 }
@@ -75,20 +81,17 @@ export async function* vectorizeSlide(
   const endsAbove = groupPieces
     ? (traitsOf(labels).endTest?.(area) ?? (await findEnds(ctx, labels, slideOptions)))
     : null;
-  let open: Runs[] = [];
+  const open: Runs[] = [];
   for await (const [traced, tile] of runner.tiles('Tracing outlines', pass, outlineTile)) {
     if (traced.features.length > 0) yield traced.features;
     open.push(traced.open);
     if (!pass.grid.endsRow(tile)) continue;
-    const [runs, seam] = [joinArrays(Uint32Array, open), pass.grid.seamBelow(tile)];
-    open = [];
-    for (const part of splitByLabel(runs)) {
-      const unfinished = endsAbove ? unfinishedLabels(part, seam, endsAbove) : [];
-      const stitched = await runner.runOnHost(
-        'stitchRuns',
-        { runs: part, lastRow: seam - 1, unfinished, options },
-        signal,
-      );
+    const seam = pass.grid.seamBelow(tile);
+    const stitch = (runs: Runs, stop: AbortSignal): Promise<TracedPieces> => {
+      const unfinished = endsAbove ? unfinishedLabels(runs, seam, endsAbove) : [];
+      return runner.runOnHost('stitchRuns', { runs, lastRow: seam - 1, unfinished, options }, stop);
+    };
+    for await (const stitched of mapInOrder(await splitByLabel(open.splice(0)), stitch, () => runner.width, signal)) {
       open.push(stitched.open);
       if (stitched.features.length > 0) yield stitched.features;
     }

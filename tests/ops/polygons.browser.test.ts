@@ -287,3 +287,17 @@ test("outlines of a coarse window go back to the polygons' frame, with their lab
   const outlines = packPolygons(await vectorize(ctx, labels, { origin, downsample }));
   expect([outlines.ids, [...outlines.bounds]]).toEqual([[70], [1000, 2000, 1008, 2008]]);
 });
+
+test('a window of very many polygons is the same before, while and after they are indexed', async () => {
+  const far = 400_000.3;
+  const many = packPolygons(
+    Array.from({ length: 70_000 }, (_, i) => feature([box(far + 3 * (i % 7), far + 3 * Math.floor(i / 7), 2.4)])),
+  );
+  // The rows of polygons that straddle the first two blocks of the index.
+  const window = { width: 21, height: 30, origin: [far, far + 3 * 4676] };
+  const expected = grid(window, (x, y) =>
+    x % 3 < 2 && y % 3 < 2 ? 7 * (4676 + Math.floor(y / 3)) + Math.floor(x / 3) + 1 : 0,
+  );
+  for (let search = 0; search < 5; search++)
+    await expectOnBoth(contexts, (ctx) => rasterize(ctx, many, window), expected.data);
+});

@@ -1,4 +1,4 @@
-import { LabelMap } from '../../core/label-map.js';
+import { positionIn } from '../../core/math.js';
 import type { PolygonIdentity } from '../../core/polygons.js';
 import type { LabelOwners } from '../../runtime/raster.js';
 import { momentsOf, SHAPE, type LabelSums } from './sums.js';
@@ -87,13 +87,13 @@ function finishChannel(count: number, values: Float64Array, median?: Float64Arra
 }
 
 export function identify(label: Uint32Array, owners?: LabelOwners): Identities & { uncovered: Identities } {
-  const present: Identities = { label, id: Array.from(label), class: new Array(label.length).fill(null) };
+  const present: Identities = { label, id: new Array(label.length), class: new Array(label.length).fill(null) };
+  for (let row = 0; row < label.length; row++) present.id[row] = label[row];
   if (!owners) return { ...present, uncovered: { label: new Uint32Array(), id: [], class: [] } };
-  const rows = LabelMap.from(label);
   const missing: number[] = [];
   // Backwards, so that the first of several polygons with one label names its row.
   for (let owner = owners.labels.length - 1; owner >= 0; owner--) {
-    const row = rows.get(owners.labels[owner], -1);
+    const row = positionIn(label, owners.labels[owner]);
     if (row < 0) {
       missing.push(owner);
     } else {

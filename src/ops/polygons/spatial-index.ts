@@ -1,19 +1,32 @@
 import Flatbush from 'flatbush';
+import { GrowingArray } from '../../core/growing-array.js';
 import type { Rect } from '../../core/pixels.js';
 import type { PackedPolygons } from '../../core/polygons.js';
 
-/** Building an index costs as much as dozens of scans, so it is built only for polygons that are searched again. */
-const indexes = new WeakMap<PackedPolygons, Flatbush | 'searched once'>();
+/**
+ * A tree for each block of features, as far as they are built. Building costs as much as dozens of scans, so the first
+ * search builds none, and each later one adds a single tree, which keeps a page from freezing.
+ */
+const indexes = new WeakMap<PackedPolygons, Flatbush[]>();
+const BLOCK = 2 ** 15;
 const MIN_INDEXED = 4096;
 
-function buildIndex({ count, bounds }: PackedPolygons): Flatbush {
-  const index = new Flatbush(count);
-  for (let at = 0; at < 4 * count; at += 4) {
-    if (bounds[at] === Infinity) index.add(0, 0, 0, 0);
-    else index.add(bounds[at], bounds[at + 1], bounds[at + 2], bounds[at + 3]);
+function buildTree({ count, bounds }: PackedPolygons, first: number): Flatbush {
+  const size = Math.min(BLOCK, count - first);
+  const tree = new Flatbush(size, 16, Float32Array);
+  for (let at = 4 * first; at < 4 * (first + size); at += 4) {
+    if (bounds[at] === Infinity) tree.add(0, 0, 0, 0);
+    else tree.add(bounds[at], bounds[at + 1], bounds[at + 2], bounds[at + 3]);
   }
-  index.finish();
-  return index;
+  tree.finish();
+  return tree;
+}
+
+function treesOf(polygons: PackedPolygons): Flatbush[] {
+  const trees = indexes.get(polygons);
+  if (!trees) indexes.set(polygons, []);
+  else if (polygons.count - BLOCK * trees.length >= MIN_INDEXED) trees.push(buildTree(polygons, BLOCK * trees.length));
+  return trees ?? [];
 }
 
 /** The features whose bounding boxes touch a rectangle and that pass `test`, ascending. */
@@ -30,15 +43,17 @@ export function featuresIn(
     bounds[4 * i + 3] >= y &&
     test(i);
 
-  let index = indexes.get(polygons);
-  if (index === 'searched once') indexes.set(polygons, (index = buildIndex(polygons)));
-  if (index) return Uint32Array.from(index.search(x, y, x + width, y + height, touches)).sort();
-  if (count >= MIN_INDEXED) indexes.set(polygons, 'searched once');
-
-  const found = new Uint32Array(count);
-  let length = 0;
-  for (let i = 0; i < count; i++) if (touches(i)) found[length++] = i;
-  return found.subarray(0, length);
+  const trees = treesOf(polygons);
+  const found = new GrowingArray(Uint32Array, 1024);
+  // Rounded as the trees' boxes are, the rectangle still touches all that it did.
+  const [left, top, right, bottom] = [x, y, x + width, y + height].map(Math.fround);
+  trees.forEach((tree, block) => {
+    for (const i of tree.search(left, top, right, bottom))
+      if (touches(BLOCK * block + i)) found.push(BLOCK * block + i);
+  });
+  found.view().sort();
+  for (let i = BLOCK * trees.length; i < count; i++) if (touches(i)) found.push(i);
+  return found.view();
 }
 
 /** minX, minY, maxX, maxY over all features; infinite and inverted if there is no vertex. */
