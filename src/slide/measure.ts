@@ -1,4 +1,5 @@
 import { LabelMap } from '../core/label-map.js';
+import { range } from '../core/math.js';
 import type { Pixels, Rect } from '../core/pixels.js';
 import { yieldToEventLoop } from '../core/progress.js';
 import type { TileSource } from '../core/source.js';
@@ -12,7 +13,7 @@ import { mergeSums } from './merge-sums.js';
 import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
 import { bytesPerPixel } from './run/tile-size.js';
-import { traitsOf } from './run/traits.js';
+import { above, traitsOf, type Box, type EndTest } from './run/traits.js';
 import { toLabelSource, type SlideLabels } from './sources/polygon-source.js';
 
 export interface SlideMeasureOptions extends SlideOptions {
@@ -20,12 +21,26 @@ export interface SlideMeasureOptions extends SlideOptions {
   median?: boolean;
 }
 
+/** More would block the page while they are finished. */
+const ROWS_A_BATCH = 8192;
+
 function isBlank({ data }: Pixels): boolean {
   for (let i = 0; i < data.length; i++) if (data[i] !== 0) return false;
   return true;
 }
 
-/** Gives the labels' complete sums after each row of tiles as far as the source can tell, and the rest at the end. */
+/** The sums that pass a test, and the others. */
+function splitSums(sums: LabelSums, hasEnded: EndTest, visited: Box): [LabelSums, LabelSums] {
+  const [ended, open]: number[][] = [[], []];
+  sums.label.forEach((label, row) => {
+    const box = row * SHAPE.stride + SHAPE.minX;
+    const seen: Box = [sums.shapes[box], sums.shapes[box + 1], sums.shapes[box + 2], sums.shapes[box + 3]];
+    (hasEnded(label, seen, visited) ? ended : open).push(row);
+  });
+  return [pickSums(sums, ended), pickSums(sums, open)];
+}
+
+/** Gives the labels' complete sums after each tile and each row as far as the source can tell, and the rest at the end. */
 async function* sumSlide(
   ctx: Context,
   labels: TileSource,
@@ -37,8 +52,9 @@ async function* sumSlide(
   const runner = await Runner.create(ctx, options, area);
   const pass = runner.pass(sources.toReversed(), area, { bytesPerPixel: 10 + (image ? bytesPerPixel(image) : 0) });
   const { mayHaveLabels, endTest } = traitsOf(labels);
-  const endsAbove = endTest?.(area);
+  const hasEnded = endTest?.(area);
   const median = Boolean(options.median && image);
+  const merge = (parts: LabelSums[]): Promise<LabelSums> => mergeSums(parts, image?.channels ?? 0, median);
 
   const measureTile = async (tile: Rect, signal: AbortSignal): Promise<LabelSums | null> => {
     if (mayHaveLabels?.(tile) === false) return null;
@@ -50,22 +66,30 @@ async function* sumSlide(
     if (image) tiles.push(...(await runner.plans([image], tile, signal)));
     return runner.run('measureTile', { tiles, x: tile.x, y: tile.y, median }, signal);
   };
-  let open: LabelSums[] = [];
+  const open: LabelSums[] = [];
   for await (const [sums, tile] of runner.tiles('Measuring', pass, measureTile)) {
-    if (sums) open.push(sums);
+    if (sums && hasEnded) {
+      const [ended, rest] = splitSums(sums, hasEnded, [tile.x, tile.y, tile.x + tile.width, tile.y + tile.height]);
+      open.push(rest);
+      yield ended;
+    } else if (sums) open.push(sums);
     const seam = pass.grid.seamBelow(tile);
-    if (!pass.grid.endsRow(tile) || !(endsAbove || seam === Infinity)) continue;
-    const merged = mergeSums(open, image?.channels ?? 0, median);
-    const isDone = (row: number): boolean =>
-      seam === Infinity || !!endsAbove?.(merged.label[row], merged.shapes[row * SHAPE.stride + SHAPE.maxY], seam);
-    const rows = merged.label.map((_, row) => row);
-    const stillOpen = rows.filter((row) => !isDone(row));
-    const done = stillOpen.length > 0 ? pickSums(merged, rows.filter(isDone)) : merged;
-    open = [pickSums(merged, stillOpen)];
-    if (median) await completeMedians(runner, pass, sources, done);
-    yield done;
+    if (!hasEnded || !pass.grid.endsRow(tile) || seam === Infinity) continue;
+    const [ended, rest] = splitSums(await merge(open.splice(0)), hasEnded, above(seam));
+    open.push(rest);
+    if (median) await completeMedians(runner, pass, sources, ended);
+    yield ended;
   }
-  if (pass.grid.count === 0) yield mergeSums([], image?.channels ?? 0, median);
+  const last = await merge(open.splice(0));
+  if (median) await completeMedians(runner, pass, sources, last);
+  // At least once, so that an empty table has its columns.
+  for (let first = 0; first === 0 || first < last.label.length; first += ROWS_A_BATCH) {
+    yield pickSums(
+      last,
+      range(Math.min(ROWS_A_BATCH, last.label.length - first)).map((row) => first + row),
+    );
+    await yieldToEventLoop();
+  }
 }
 
 /**
@@ -98,7 +122,7 @@ function pickOwners({ labels, ids, classes }: LabelOwners, owners: number[]): La
 
 /**
  * `measureSlide` in batches: each cell comes once, as soon as it is known to be complete. For polygons and for
- * `segmentSlide` that is after each row of tiles; a stored label may turn up again anywhere, so those all come at the
+ * `segmentSlide` that is after its tile, or if it lies on a seam, its row of tiles; a stored label may turn up again anywhere, so those all come at the
  * end. The last batch lists the uncovered polygons.
  */
 export async function* streamMeasurements(
@@ -126,5 +150,8 @@ export async function* streamMeasurements(
   }
   const missing = Array.from(owners?.labels.keys() ?? []).filter((owner) => !seen.has(owners?.labels[owner] ?? 0));
   if (owners && missing.length > 0)
-    yield finishMeasurements(mergeSums([], image?.channels ?? 0, Boolean(options.median)), pickOwners(owners, missing));
+    yield finishMeasurements(
+      await mergeSums([], image?.channels ?? 0, Boolean(options.median)),
+      pickOwners(owners, missing),
+    );
 }

@@ -1,6 +1,6 @@
 import { joinArrays } from '../core/growing-array.js';
-import { LabelMap } from '../core/label-map.js';
-import { range } from '../core/math.js';
+import { positionIn, range } from '../core/math.js';
+import { pacer } from '../core/pacer.js';
 import { SHAPE, shiftShape, shiftValues, VALUES, type LabelSums } from '../ops/measure/sums.js';
 
 /** Adds one row of `SHAPE` to another, and spoils the first. */
@@ -35,17 +35,18 @@ export function addValues(total: Float64Array, to: number, part: Float64Array, f
     total[to + field] += part[from + field];
 }
 
-/** All the labels of several ascending lists, ascending, and the row of each. */
-function uniteLabels(lists: readonly Uint32Array[]): { label: Uint32Array; rows: LabelMap } {
-  const label = joinArrays(Uint32Array, lists)
-    .sort()
-    .filter((value, i, sorted) => value !== sorted[i - 1]);
-  return { label, rows: LabelMap.from(label) };
+/** All the labels of several lists, ascending. */
+function uniteLabels(lists: readonly Uint32Array[]): Uint32Array {
+  const labels = joinArrays(Uint32Array, lists).sort();
+  let count = 0;
+  for (let i = 0; i < labels.length; i++) if (labels[i] !== labels[count - 1]) labels[count++] = labels[i];
+  return labels.subarray(0, count);
 }
 
 /** Adds up sums from tiles, which it spoils. Medians do not add up: that of a label in several tiles becomes NaN. */
-export function mergeSums(parts: readonly LabelSums[], channels: number, median: boolean): LabelSums {
-  const { label, rows } = uniteLabels(parts.map((part) => part.label));
+export async function mergeSums(parts: readonly LabelSums[], channels: number, median: boolean): Promise<LabelSums> {
+  const pace = pacer('Merging', {});
+  const label = uniteLabels(parts.map((part) => part.label));
   const perChannel = (stride: number): Float64Array[] =>
     range(channels).map(() => new Float64Array(label.length * stride));
   const [shapes, values, medians] = [
@@ -53,9 +54,10 @@ export function mergeSums(parts: readonly LabelSums[], channels: number, median:
     perChannel(VALUES.stride),
     median ? perChannel(1) : undefined,
   ];
-  for (const part of parts) {
+  for (const [done, part] of parts.entries()) {
+    await pace(done, parts.length);
     for (let from = 0; from < part.label.length; from++) {
-      const to = rows.get(part.label[from], 0);
+      const to = positionIn(label, part.label[from]);
       for (let c = 0; c < channels; c++) {
         if (medians && part.medians)
           medians[c][to] = shapes[to * SHAPE.stride + SHAPE.area] > 0 ? NaN : part.medians[c][from];

@@ -10,6 +10,7 @@ import { relativeTo } from './run/grid.js';
 import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
 import { bytesPerPixel } from './run/tile-size.js';
+import { liesWithin } from './run/traits.js';
 import { checkOneChannel, derive, layoutLike } from './sources/derive.js';
 import { slideOtsu } from './statistics.js';
 import { UNKNOWN, type SegmentTileArgs, type SlideSeeds } from './tasks/segment-tasks.js';
@@ -177,8 +178,8 @@ export async function segmentSlide(
     plan: async (reader, request) => ({ op: 'pixels', pixels: await segmenter.label(reader, picked, request) }),
     mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
     mostLabels: picked.seeds.length / 2,
-    // A cell is connected, so one that does not reach the seam does not go on beyond it. A region may cut it apart.
-    endTest: (within) => (contains(within, area) ? (_, maxY, seam) => maxY < seam : undefined),
+    // A cell is connected, so one that does not reach a seam does not go on beyond it. A region may cut it apart.
+    endTest: (within) => (contains(within, area) ? (_, seen, visited) => liesWithin(seen, visited, 1) : undefined),
   });
   return Object.assign(labels, { count: picked.seeds.length / 2, seeds: picked.seeds, threshold });
 }

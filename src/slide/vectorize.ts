@@ -12,7 +12,7 @@ import type { Context } from '../runtime/context.js';
 import { measureSlide } from './measure.js';
 import { regionOf, type SlideOptions } from './run/options.js';
 import { Runner } from './run/runner.js';
-import { traitsOf, type EndTest } from './run/traits.js';
+import { above, traitsOf, type EndTest } from './run/traits.js';
 import { checkOneChannel } from './sources/derive.js';
 import type { TracedPieces } from './tasks/outline-tasks.js';
 
@@ -24,16 +24,16 @@ const SAMPLE_STEP = 64;
 async function findEnds(ctx: Context, labels: TileSource, options: SlideOptions): Promise<EndTest> {
   const { label, maxY } = await measureSlide(ctx, labels, undefined, options);
   const bottoms = LabelMap.from(label, maxY);
-  return (id, _, seam) => bottoms.get(id, 0) < seam;
+  return (id, _, [, , , seam]) => bottoms.get(id, 0) < seam;
 }
 
-function unfinishedLabels(runs: Runs, seam: number, endsAbove: EndTest): number[] {
+function unfinishedLabels(runs: Runs, seam: number, hasEnded: EndTest): number[] {
   const bottoms = new LabelMap();
   for (let at = 0; at < runs.length; at += RUN.stride) {
     bottoms.set(runs[at + RUN.label], Math.max(bottoms.get(runs[at + RUN.label], 0), runs[at + RUN.y] + 1));
   }
   return Array.from(bottoms.labels()).filter(
-    (label) => bottoms.get(label, 0) === seam || !endsAbove(label, bottoms.get(label, 0), seam),
+    (label) => bottoms.get(label, 0) === seam || !hasEnded(label, [0, 0, 0, bottoms.get(label, 0)], above(seam)),
   );
 }
 
@@ -78,7 +78,7 @@ export async function* vectorizeSlide(
     return runner[tiles[0].op === 'pixels' ? 'runOnHost' : 'run']('outlineTile', { tiles, tile, options }, stop);
   };
 
-  const endsAbove = groupPieces
+  const hasEnded = groupPieces
     ? (traitsOf(labels).endTest?.(area) ?? (await findEnds(ctx, labels, slideOptions)))
     : null;
   const open: Runs[] = [];
@@ -88,7 +88,7 @@ export async function* vectorizeSlide(
     if (!pass.grid.endsRow(tile)) continue;
     const seam = pass.grid.seamBelow(tile);
     const stitch = (runs: Runs, stop: AbortSignal): Promise<TracedPieces> => {
-      const unfinished = endsAbove ? unfinishedLabels(runs, seam, endsAbove) : [];
+      const unfinished = hasEnded ? unfinishedLabels(runs, seam, hasEnded) : [];
       return runner.runOnHost('stitchRuns', { runs, lastRow: seam - 1, unfinished, options }, stop);
     };
     for await (const stitched of mapInOrder(await splitByLabel(open.splice(0)), stitch, () => runner.width, signal)) {

@@ -293,11 +293,11 @@ test('a window of very many polygons is the same before, while and after they ar
   const many = packPolygons(
     Array.from({ length: 70_000 }, (_, i) => feature([box(far + 3 * (i % 7), far + 3 * Math.floor(i / 7), 2.4)])),
   );
-  // The rows of polygons that straddle the first two blocks of the index.
+  // The rows of polygons that straddle two blocks of the index.
   const window = { width: 21, height: 30, origin: [far, far + 3 * 4676] };
   const expected = grid(window, (x, y) =>
     x % 3 < 2 && y % 3 < 2 ? 7 * (4676 + Math.floor(y / 3)) + Math.floor(x / 3) + 1 : 0,
   );
-  for (let search = 0; search < 5; search++)
+  for (let search = 0; search < 6; search++)
     await expectOnBoth(contexts, (ctx) => rasterize(ctx, many, window), expected.data);
 });

@@ -1,9 +1,9 @@
 import { unzipSync, type UnzipFileInfo } from 'fflate';
 import { describe } from '../../core/checks.js';
 import { CytotileError, messageOf } from '../../core/errors.js';
+import type { Pace } from '../../core/pacer.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { checkExpansion, checkLimit, OBJECT_LIMITS } from '../text/limits.js';
-import type { Pace } from '../text/pacer.js';
 import { Tally, type ObjectCollector } from './collector.js';
 import { parseRoi } from './imagej-roi.js';
 import type { ObjectFormat } from './types.js';

@@ -1,10 +1,10 @@
 import type { Geometry } from 'geojson';
 import { describe } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
+import type { Pace } from '../../core/pacer.js';
 import { classOf } from '../../core/polygons.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { checkLimit, OBJECT_LIMITS } from '../text/limits.js';
-import type { Pace } from '../text/pacer.js';
 import type { ObjectCollector } from './collector.js';
 import { chooseColumn, findLayout, listNames } from './columns.js';
 import { isRecord } from './measurements.js';

@@ -1,10 +1,10 @@
 import { checkChoice, checkInteger, checkOptions, describe, invalidArgument } from '../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../core/errors.js';
+import { pacer } from '../../core/pacer.js';
 import { checkPixelSize } from '../../core/source.js';
 import { openBytes, type ByteSource, type FileInput } from '../bytes/byte-source.js';
 import { latin1 } from '../bytes/latin1.js';
 import { openText } from '../text/open-text.js';
-import { pacer } from '../text/pacer.js';
 import { ObjectCollector } from './collector.js';
 import type { ObjectFile, ObjectFormat, ReadObjectsOptions } from './types.js';
 

@@ -1,8 +1,8 @@
 import type { Geometry, Position } from 'geojson';
 import { CytotileError } from '../../core/errors.js';
 import { GrowingArray } from '../../core/growing-array.js';
+import { pacer } from '../../core/pacer.js';
 import { checkLimit, OBJECT_LIMITS } from '../text/limits.js';
-import { pacer } from '../text/pacer.js';
 import { detach, type ObjectCollector } from './collector.js';
 import type { TableLayout } from './columns.js';
 import { roundedRing } from './rings.js';

@@ -1,12 +1,12 @@
 import type { Feature, FeatureCollection, Geometry } from 'geojson';
 import { checkChoice, describe, invalidArgument } from '../../core/checks.js';
 import { CytotileError, messageOf, throwIfAborted } from '../../core/errors.js';
+import { pacer } from '../../core/pacer.js';
 import { classOf } from '../../core/polygons.js';
 import type { ProgressOptions } from '../../core/progress.js';
 import type { Column, Table } from '../../core/table.js';
 import { writeAtomically, type Destination } from '../output/sink.js';
 import { checkTable } from '../tables/check-table.js';
-import { pacer } from '../text/pacer.js';
 import { isRecord, measurementsOf } from './measurements.js';
 
 const OBJECT_TYPES = ['detection', 'annotation', 'cell', 'tile'] as const;

@@ -1,8 +1,8 @@
 import { throwIfAborted } from '../../core/errors.js';
+import { pacer } from '../../core/pacer.js';
 import type { ProgressOptions } from '../../core/progress.js';
 import type { Table } from '../../core/table.js';
 import { writeAtomically, type Destination } from '../output/sink.js';
-import { pacer } from '../text/pacer.js';
 import { checkTable } from './check-table.js';
 
 const CHUNK_CHARACTERS = 2 ** 15;

@@ -1,10 +1,10 @@
 import type { ColumnSource, SchemaElement } from 'hyparquet-writer';
 import { checkInteger } from '../../core/checks.js';
 import { throwIfAborted } from '../../core/errors.js';
+import { pacer } from '../../core/pacer.js';
 import type { ProgressOptions } from '../../core/progress.js';
 import type { Column, Table } from '../../core/table.js';
 import { writeAtomically, type Destination } from '../output/sink.js';
-import { pacer } from '../text/pacer.js';
 import { checkTable } from './check-table.js';
 
 /** A row group is encoded without a pause, so its size is a trade between file size and a responsive page. */

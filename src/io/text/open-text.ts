@@ -1,8 +1,8 @@
 import { CytotileError } from '../../core/errors.js';
+import type { Pace } from '../../core/pacer.js';
 import { streamBytes, type ByteSource } from '../bytes/byte-source.js';
 import { decodeText } from './decode.js';
 import { checkLimit, OBJECT_LIMITS } from './limits.js';
-import type { Pace } from './pacer.js';
 
 /** Engines give a longer string fresh memory of its own, which costs as much as parsing it. */
 const PIECE_BYTES = 2 ** 15;

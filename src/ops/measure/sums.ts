@@ -69,7 +69,7 @@ export function momentsOf(values: Float64Array, row: number): Moments {
 }
 
 /** The rows that `keep` lists, of an array with `stride` values a row. */
-function pickRows(array: Float64Array, stride: number, keep: Uint32Array): Float64Array {
+function pickRows(array: Float64Array, stride: number, keep: ArrayLike<number>): Float64Array {
   const picked = new Float64Array(keep.length * stride);
   for (let i = 0, at = 0; i < keep.length; i++) {
     for (let field = 0; field < stride; field++) picked[at++] = array[keep[i] * stride + field];
@@ -77,9 +77,9 @@ function pickRows(array: Float64Array, stride: number, keep: Uint32Array): Float
   return picked;
 }
 
-export function pickSums({ label, shapes, values, medians }: LabelSums, keep: Uint32Array): LabelSums {
+export function pickSums({ label, shapes, values, medians }: LabelSums, keep: ArrayLike<number>): LabelSums {
   return {
-    label: keep.map((row) => label[row]),
+    label: new Uint32Array(keep).map((row) => label[row]),
     shapes: pickRows(shapes, SHAPE.stride, keep),
     values: values.map((channel) => pickRows(channel, VALUES.stride, keep)),
     medians: medians?.map((channel) => pickRows(channel, 1, keep)),

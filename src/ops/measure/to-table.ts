@@ -36,7 +36,11 @@ function micrometreColumns(cells: Measurements, { x, y }: PixelSize): [string, F
       ['minor_axis_um', cells.minorAxis, Math.sqrt(x * y)],
     );
   }
-  return columns.map(([name, values, scale]) => [name, values.map((value) => value * scale)]);
+  return columns.map(([name, values, scale]) => {
+    const scaled = new Float64Array(values.length);
+    for (let row = 0; row < values.length; row++) scaled[row] = values[row] * scale;
+    return [name, scaled];
+  });
 }
 
 /** Merges rows for the uncovered polygons in, by label. */

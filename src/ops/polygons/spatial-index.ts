@@ -5,10 +5,11 @@ import type { PackedPolygons } from '../../core/polygons.js';
 
 /**
  * A tree for each block of features, as far as they are built. Building costs as much as dozens of scans, so the first
- * search builds none, and each later one adds a single tree, which keeps a page from freezing.
+ * search builds none, and each later one adds a few trees, which keeps a page from freezing.
  */
 const indexes = new WeakMap<PackedPolygons, Flatbush[]>();
-const BLOCK = 2 ** 15;
+const BLOCK = 2 ** 14;
+const SEARCHES_TO_BUILD = 64;
 const MIN_INDEXED = 4096;
 
 function buildTree({ count, bounds }: PackedPolygons, first: number): Flatbush {
@@ -25,7 +26,9 @@ function buildTree({ count, bounds }: PackedPolygons, first: number): Flatbush {
 function treesOf(polygons: PackedPolygons): Flatbush[] {
   const trees = indexes.get(polygons);
   if (!trees) indexes.set(polygons, []);
-  else if (polygons.count - BLOCK * trees.length >= MIN_INDEXED) trees.push(buildTree(polygons, BLOCK * trees.length));
+  for (let added = 0; trees && added < polygons.count / BLOCK / SEARCHES_TO_BUILD; added++) {
+    if (polygons.count - BLOCK * trees.length >= MIN_INDEXED) trees.push(buildTree(polygons, BLOCK * trees.length));
+  }
   return trees ?? [];
 }
 

@@ -4,8 +4,26 @@ import type { LabelOwners } from '../../runtime/raster.js';
 import type { Plan } from '../tasks/plan.js';
 import type { Runner } from './runner.js';
 
-/** Whether a label that has been seen down to `maxY` certainly has no pixel from the row `seam` on. */
-export type EndTest = (label: number, maxY: number, seam: number) => boolean;
+/** The maxima are exclusive. A side beyond which nothing is left to see lies at infinity. */
+export type Box = readonly [minX: number, minY: number, maxX: number, maxY: number];
+
+/** Whether a label is complete once all of `visited` has been looked at, where its pixels have the box `seen`. */
+export type EndTest = (label: number, seen: Box, visited: Box) => boolean;
+
+/** All that lies above a row. */
+export function above(seam: number): Box {
+  return [-Infinity, -Infinity, Infinity, seam];
+}
+
+/** Whether `inner` keeps at least `margin` away from the sides of `outer`. */
+export function liesWithin(inner: ArrayLike<number>, outer: Box, margin = 0): boolean {
+  return (
+    inner[0] - margin >= outer[0] &&
+    inner[1] - margin >= outer[1] &&
+    inner[2] + margin <= outer[2] &&
+    inner[3] + margin <= outer[3]
+  );
+}
 
 /** What cytotile knows about the sources that it made itself, and uses to do less. */
 export interface Traits {

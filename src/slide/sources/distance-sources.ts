@@ -18,17 +18,22 @@ export function expandedSource(
 ): TileSource {
   checkOneChannel('labels', labels);
   const distance = checkNumber('distance', checkOptions(options).distance ?? 1, 0, MAX_DISTANCE);
+  const halo = Math.ceil(distance);
   const { mayHaveLabels, endTest, mostLabels, owners } = traitsOf(labels);
   return derive(ctx, layoutLike(labels, 'uint32'), options, {
     async plan(runner, request) {
       const scaled = distance / downsampleOf(labels, request.level);
       return { op: 'expand', distance: scaled, ...(await planWithHalo(runner, labels, request, scaled)) };
     },
-    mayHaveLabels: mayHaveLabels && ((rect) => mayHaveLabels(grow(rect, Math.ceil(distance)))),
-    input: { source: labels, halo: Math.ceil(distance) },
+    mayHaveLabels: mayHaveLabels && ((rect) => mayHaveLabels(grow(rect, halo))),
+    input: { source: labels, halo },
     endTest(area) {
-      const endsAbove = endTest?.(area);
-      return endsAbove && ((label, maxY, seam) => endsAbove(label, maxY, seam - Math.ceil(distance)));
+      const hasEnded = endTest?.(area);
+      return (
+        hasEnded &&
+        ((label, seen, [minX, minY, maxX, maxY]) =>
+          hasEnded(label, seen, [minX + halo, minY + halo, maxX - halo, maxY - halo]))
+      );
     },
     mostLabels,
     owners,

@@ -12,6 +12,7 @@ import type { Context } from '../../runtime/context.js';
 import { checkSameSize } from '../../runtime/work.js';
 import type { ComputeOptions } from '../run/options.js';
 import { checkSource } from '../run/read-tile.js';
+import { liesWithin } from '../run/traits.js';
 import { checkOneChannel, derive, layoutLike } from './derive.js';
 
 /** A source of labels, or polygons in the pixels of level 0. */
@@ -51,7 +52,10 @@ export function labeledPolygonSource(
       };
     },
     mayHaveLabels: (rect) => featuresInWindow(packed, mappingAt(0), rect).length > 0,
-    endTest: () => (labeling.labels ? undefined : (label, _, seam) => packed.bounds[4 * label - 1] <= seam),
+    endTest: () =>
+      labeling.labels
+        ? undefined
+        : (label, _, visited) => liesWithin(packed.bounds.subarray(4 * label - 4, 4 * label), visited),
     mostLabels: packed.count,
     owners: () => ownersOf(packed, labeling),
   });

@@ -1,5 +1,5 @@
-import { throwIfAborted } from '../../core/errors.js';
-import { yieldToEventLoop, type ProgressOptions } from '../../core/progress.js';
+import { throwIfAborted } from './errors.js';
+import { yieldToEventLoop, type ProgressOptions } from './progress.js';
 
 const TURN_MILLISECONDS = 20;
 
