@@ -1,7 +1,7 @@
 import { range } from '../../core/math.js';
 import { cropPixels, type Pixels, type Rect } from '../../core/pixels.js';
-import { suppressNeighbours } from '../../ops/filters/find-peaks.js';
 import type { Maxima } from '../../ops/filters/local-maxima.js';
+import { suppressNeighbours, suppressWithin } from '../../ops/filters/suppress.js';
 import { isAbove, packBits, type Bits } from '../../ops/masks/bits.js';
 import { dilateBits } from '../../ops/masks/morphology.js';
 import { growSeeds } from '../../ops/segment/grow.js';
@@ -26,7 +26,9 @@ async function coreOf(work: Work, args: SegmentTileArgs): Promise<Bits> {
 }
 
 export async function findTileSeeds(work: Work, args: SegmentTileArgs): Promise<Maxima> {
-  return findSeedCandidates(work, await coreOf(work, args), args.within, args);
+  const { found, highest } = await findSeedCandidates(work, await coreOf(work, args), args.within, args);
+  // A cell has several candidates, and those of a whole slide are kept until the last tile.
+  return { found: suppressWithin(found, args.minDistance, args.within), highest };
 }
 
 export interface SlideSeeds {
