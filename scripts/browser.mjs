@@ -12,6 +12,8 @@ const SOFTWARE_ADAPTER = [
   '--use-webgpu-adapter=swiftshader',
   '--use-angle=swiftshader',
 ];
+/** A page is drawn faster by the processor directly than through a software adapter. */
+const PLAIN_DRAWING = ['--disable-accelerated-2d-canvas', '--disable-gpu-rasterization', '--disable-gpu-compositing'];
 
 export function findOnPath(names) {
   const folders = (process.env.PATH ?? '').split(delimiter);
@@ -41,8 +43,9 @@ function ensureChromium() {
 }
 
 /** Tests force the software adapter, so that they behave alike on every machine; benchmarks must not. */
-export function launchOptions({ softwareAdapter = true } = {}) {
-  return { executablePath: ensureChromium(), args: softwareAdapter ? [...QUIET, ...SOFTWARE_ADAPTER] : QUIET };
+export function launchOptions({ softwareAdapter = true, plainDrawing = false } = {}) {
+  const args = [...QUIET, ...(softwareAdapter ? SOFTWARE_ADAPTER : []), ...(plainDrawing ? PLAIN_DRAWING : [])];
+  return { executablePath: ensureChromium(), args };
 }
 
 export function launchChromium(options) {

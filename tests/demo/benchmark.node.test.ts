@@ -3,7 +3,7 @@ import { launchChromium } from '../../scripts/browser.mjs';
 import { serveDemo } from './site.mjs';
 
 test('the benchmark page checks every operation on the GPU against the CPU, and gives a table to copy', async () => {
-  const [site, browser] = [await serveDemo(), await launchChromium()];
+  const [site, browser] = [await serveDemo(), await launchChromium({ plainDrawing: true })];
   try {
     const page = await browser.newPage();
     await page.goto(new URL('benchmark.html', site.url).href);

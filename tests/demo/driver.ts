@@ -114,7 +114,7 @@ export function useDemo() {
     },
   };
   beforeAll(async () => {
-    [session.site, browser] = await Promise.all([serveDemo(), launchChromium()]);
+    [session.site, browser] = await Promise.all([serveDemo(), launchChromium({ plainDrawing: true })]);
   });
   afterEach(async () => {
     for (const page of pages.splice(0)) await page.close();

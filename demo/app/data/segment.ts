@@ -3,7 +3,7 @@ import type { Context, Pixels, Rect, SegmentParameters, TileSource } from 'cytot
 import { channelSource, polygonSource, readWindow, segmentSlide, stainSource, vectorizeSlide } from 'cytotile/slide';
 import { formatShort, formatSize } from '../format.js';
 import type { Job } from '../jobs.js';
-import { limitsOf, sortedSample } from '../numbers.js';
+import { limitsOf, percentile, sortedSample } from '../numbers.js';
 import { viewWorkers, workersFor } from '../state.js';
 import type { Outlined } from './cells.js';
 import type { Slide } from './slide.js';
@@ -24,6 +24,7 @@ const VERTICES_A_CELL = 64;
 /** Where the progress bar is after finding the cells, and after outlining them. */
 const [FOUND, OUTLINED] = [0.3, 0.75];
 
+const BLUE = 2;
 const STAINS = [
   { name: 'H&E haematoxylin', stains: 'H&E', channel: 0 },
   { name: 'IHC haematoxylin', stains: 'H-DAB', channel: 0 },
@@ -35,7 +36,16 @@ export function nuclearChoices({ isRgb, channelNames }: Slide): string[] {
   return [...(isRgb ? STAINS.map(({ name }) => name) : []), ...channelNames];
 }
 
-export function usualChoice({ isRgb, origin, channelNames }: Slide): number {
+/** Fluorescence is often saved as a colour picture, with the nuclei in blue. Stained tissue is never this dark. */
+function isDark({ data, width, height }: Pixels): boolean {
+  const white = data.BYTES_PER_ELEMENT === 1 ? 255 : percentile(sortedSample(data), 99.9);
+  return [0, 1].some(
+    (c) => percentile(sortedSample(data.subarray(c * width * height, (c + 1) * width * height)), 90) < 0.3 * white,
+  );
+}
+
+export function usualChoice({ isRgb, origin, channelNames, pixels }: Slide): number {
+  if (isRgb && isDark(pixels)) return STAINS.length + BLUE;
   if (isRgb) return origin.stains === 'H-DAB' ? 1 : 0;
   return Math.max(
     0,

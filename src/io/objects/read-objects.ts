@@ -26,7 +26,7 @@ function checkReadOptions(options: ReadObjectsOptions): void {
 
 async function readAnyFormat(source: ByteSource, objects: ObjectCollector): Promise<ObjectFormat> {
   const { signal, encoding } = objects.options;
-  const pace = pacer('reading objects', objects.options);
+  const pace = pacer('Reading objects', objects.options);
   const magic = latin1(await source.read(0, Math.min(4, source.size), signal));
   if (magic === 'PAR1') return (await import('./parquet.js')).readParquet(source, objects, pace);
   if (['Iout', 'PK\x03\x04', 'PK\x05\x06'].includes(magic)) {

@@ -121,7 +121,7 @@ export class TableRows {
   async finish(): Promise<void> {
     const { objects, outlines } = this;
     const { data } = this.coordinates;
-    const pace = pacer('joining vertices', objects.options);
+    const pace = pacer('Joining vertices', objects.options);
     objects.details.rows = this.rowCount;
     let done = 0;
     for (const { id, class: className, shape, runs } of outlines.values()) {

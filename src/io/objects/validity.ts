@@ -1,4 +1,5 @@
 import type { Position } from 'geojson';
+import { turn } from '../../ops/polygons/validity.js';
 import { boxHolds, boxOf, liesInside, sideOf } from './rings.js';
 
 interface Edge {
@@ -7,10 +8,6 @@ interface Edge {
   minX: number;
   ring: Position[];
   index: number;
-}
-
-function turn(a: Position, b: Position, c: Position): number {
-  return Math.sign((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
 }
 
 /** Edges of one ring may meet only as neighbours, and those of two rings only by touching at a point. */

@@ -133,7 +133,7 @@ export async function writeGeoJson(
   const total = Array.isArray(items)
     ? items.reduce((sum, item) => sum + (Array.isArray(item) ? item.length : 1), 0)
     : Infinity;
-  const pace = pacer('writing outlines', options);
+  const pace = pacer('Writing outlines', options);
   const encoder = new TextEncoder();
   throwIfAborted(options.signal);
   await writeAtomically(destination, async (sink) => {

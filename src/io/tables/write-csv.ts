@@ -32,7 +32,7 @@ export async function writeCsv(destination: Destination, table: Table, options: 
   throwIfAborted(options.signal);
   const { rowCount } = table;
   const columns = table.columns.map(({ values }) => values);
-  const pace = pacer('writing table', options);
+  const pace = pacer('Writing the table', options);
   const encoder = new TextEncoder();
   const bytes = new Uint8Array(4 * CHUNK_CHARACTERS);
   await writeAtomically(destination, async (sink) => {

@@ -68,7 +68,7 @@ export async function writeParquet(
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
   const columns = table.columns.map(storedColumn);
   const schema = [{ name: 'schema', num_children: columns.length }, ...columns.map(({ element }) => element)];
-  const pace = pacer('writing table', options);
+  const pace = pacer('Writing the table', options);
   await writeAtomically(destination, async (sink) => {
     const writer = new ByteWriter();
     const parquet = new ParquetWriter({ writer, schema });

@@ -4,6 +4,7 @@ import { raceAbort } from '../../core/pipeline.js';
 import { ARRAY_TYPES, createPixels, dtypeOf, planeOf, viewAs, type Pixels } from '../../core/pixels.js';
 import type { Tile, TileRequest, TileSource } from '../../core/source.js';
 
+export const DEFAULT_RETRIES = 2;
 const FIRST_RETRY_MS = 50;
 
 export function checkSource(name: string, source: TileSource): void {

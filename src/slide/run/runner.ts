@@ -11,7 +11,7 @@ import type { Plan } from '../tasks/plan.js';
 import { runTask, type TaskArgs, type TaskName, type TaskResult } from '../tasks/tasks.js';
 import { Grid } from './grid.js';
 import { checkSlideOptions, DEFAULT_MEMORY, type SlideOptions } from './options.js';
-import { readTile } from './read-tile.js';
+import { DEFAULT_RETRIES, readTile } from './read-tile.js';
 import { liveContext, mayRecover, resourcesOf } from './resources.js';
 import { bytesPerTile, chooseTileSize, inputCosts, type TileCost } from './tile-size.js';
 import { traitsOf } from './traits.js';
@@ -72,7 +72,7 @@ export class Runner {
   async plan(source: TileSource, request: TileRequest): Promise<Plan> {
     const derived = traitsOf(source).plan;
     if (derived) return derived(this, request);
-    const { retries = 2 } = this.options;
+    const { retries = DEFAULT_RETRIES } = this.options;
     const recipe = this.pool && recipeOf(source);
     if (!recipe) return { op: 'pixels', pixels: await readTile(source, { ...request, into: undefined }, retries) };
     const { signal, level, x, y, width, height, channels } = request;

@@ -70,7 +70,7 @@ it('leaves no file when writing fails', async () => {
     read: async () => ramp(Uint8Array, 8, 8),
   };
   await expect(writeOmeTiff(join(target, 'a.tif'), source)).rejects.toMatchObject(
-    failure('size-mismatch', /uint8 when asked for.*uint32/),
+    failure('invalid-image', /values of uint8.*values of uint32/),
   );
   expect(readdirSync(target)).toEqual([]);
 });

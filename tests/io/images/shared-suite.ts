@@ -208,8 +208,9 @@ export function imageSuite() {
     );
 
     function countingSource(onRead = () => {}) {
-      const counts = { pixels: 0, active: 0, mostActive: 0 };
+      const counts = { pixels: 0, active: 0, mostActive: 0, signals: [] };
       async function read(request) {
+        counts.signals.push(request.signal);
         counts.mostActive = Math.max(counts.mostActive, ++counts.active);
         await new Promise((resolve) => setTimeout(resolve));
         counts.active--;
@@ -242,12 +243,12 @@ export function imageSuite() {
         onProgress: (step) => progress.push(step),
       });
       expect(source.counts).toMatchObject({ pixels: 4200 * 40 + 2100 * 20, mostActive: 2 });
-      expect(progress.at(-1)).toEqual({ stage: 'write', done: 8, total: 8 });
+      expect(progress.at(-1)).toEqual({ stage: 'Writing tiles', done: 8, total: 8 });
       const { data } = await readAll(blob, {}, 1);
       expect([data[1023], data[1024], data.at(-1)]).toEqual([2, 3, 4]);
     });
 
-    it('stops when it is cancelled or the source fails, with no read left running', async () => {
+    it('stops when it is cancelled or the source fails, and cancels the reads under way', async () => {
       const controller = new AbortController();
       await expect(
         omeTiffOf(
@@ -257,7 +258,7 @@ export function imageSuite() {
       ).rejects.toMatchObject(failure('aborted'));
       const source = countingSource(() => expect.fail('no pixels'));
       await expect(omeTiffOf(source)).rejects.toThrow('no pixels');
-      expect(source.counts.active).toBe(0);
+      expect(new Set(source.counts.signals.map(({ aborted }) => aborted))).toEqual(new Set([true]));
     });
 
     it('refuses a plain stream before it reads anything', async () => {

@@ -1,10 +1,12 @@
 import { checkChoice, checkInteger, invalidArgument } from '../../../core/checks.js';
 import { CytotileError, throwIfAborted } from '../../../core/errors.js';
 import { LIMITS } from '../../../core/limits.js';
+import { mapInOrder } from '../../../core/pipeline.js';
 import { ARRAY_TYPES, bytesPerElement, cropPixels, dtypeOf, intersect, rectOf, viewAs } from '../../../core/pixels.js';
 import type { Pixels, Rect, Size } from '../../../core/pixels.js';
 import type { ProgressOptions } from '../../../core/progress.js';
 import { checkPixelSize, type PixelSize, type Tile, type TileRequest, type TileSource } from '../../../core/source.js';
+import { DEFAULT_RETRIES, readTile } from '../../../slide/run/read-tile.js';
 import { writeAtomically, type Destination, type Sink } from '../../output/sink.js';
 import { deflate } from '../codecs/deflate.js';
 import { IMAGE_LIMITS } from '../problems.js';
@@ -153,46 +155,23 @@ async function writeTiles(
 ): Promise<void> {
   const step = windowSize(source, plan);
   const windows = levels.flatMap((size, level) => [...cellsOf(size, step)].map((rect) => ({ ...rect, level })));
-  const controller = new AbortController();
-  const cancel = (): void => controller.abort(signal?.reason);
-  const pending: Promise<EncodedTile[]>[] = [];
-  signal?.addEventListener('abort', cancel);
-  try {
-    for (let done = 0, started = 0; done < windows.length; done++) {
-      throwIfAborted(signal);
-      for (; started < Math.min(windows.length, done + concurrency); started++) {
-        const encoding = encodeWindow(source, plan, { ...windows[started], signal: controller.signal });
-        // A failure is met when its turn comes.
-        encoding.catch(() => undefined);
-        pending.push(encoding);
-      }
-      const { offsets, counts } = levels[windows[done].level];
-      for (const { page, index, bytes } of await (pending.shift() as Promise<EncodedTile[]>)) {
-        offsets[page][index] = sink.position;
-        counts[page][index] = bytes.length;
-        await sink.write(bytes);
-      }
-      onProgress?.({ stage: 'write', done: done + 1, total: windows.length });
+  const encode = (window: TileRequest, stop: AbortSignal): Promise<EncodedTile[]> =>
+    encodeWindow(source, plan, { ...window, signal: stop });
+  let done = 0;
+  for await (const tiles of mapInOrder(windows, encode, () => concurrency, signal)) {
+    const { offsets, counts } = levels[windows[done].level];
+    for (const { page, index, bytes } of tiles) {
+      offsets[page][index] = sink.position;
+      counts[page][index] = bytes.length;
+      await sink.write(bytes);
     }
-  } catch (error) {
-    controller.abort();
-    // The caller may dispose of the source as soon as this fails.
-    await Promise.allSettled(pending);
-    throwIfAborted(signal);
-    throw error;
-  } finally {
-    signal?.removeEventListener('abort', cancel);
+    onProgress?.({ stage: 'Writing tiles', done: ++done, total: windows.length });
   }
 }
 
 async function encodeWindow(source: TileSource, plan: OmePlan, request: TileRequest): Promise<EncodedTile[]> {
-  const { tile, channels, samplesPerPage, dtype } = plan;
-  const window = checkPixels('A tile of the source', await source.read(request));
-  const [given, wanted] = [
-    { ...window, dtype: dtypeOf(window.data) },
-    { ...request, channels, dtype },
-  ].map((each) => `${each.width} × ${each.height} × ${each.channels} ${each.dtype}`);
-  if (given !== wanted) throw new CytotileError('size-mismatch', `The source gave ${given} when asked for ${wanted}.`);
+  const { tile, channels, samplesPerPage } = plan;
+  const window = await readTile(source, request, DEFAULT_RETRIES);
   const across = Math.ceil(source.levels[request.level].width / tile);
   const jobs = [...cellsOf(window, { width: tile, height: tile })].flatMap((rect) =>
     Array.from({ length: channels / samplesPerPage }, (_, page) => async (): Promise<EncodedTile> => {
