@@ -8,11 +8,10 @@
 export { CytotileError, type ErrorCode } from './core/errors.js';
 export { LIMITS } from './core/limits.js';
 export type { ArrayTypes, DType, PixelArray, Pixels, Rect, Size } from './core/pixels.js';
+export { packPolygons, PolygonPacker } from './core/pack-polygons.js';
 export type { PointsInput } from './core/points.js';
 export {
-  packPolygons,
   polygonGeometry,
-  PolygonPacker,
   type PackedPolygons,
   type PackerOptions,
   type PolygonIdentity,

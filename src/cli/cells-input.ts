@@ -1,8 +1,8 @@
 // The file that says where the cells are, and the notes that keep its surprises from passing unseen.
 import { CytotileError } from '../core/errors.js';
 import type { PackedPolygons } from '../core/polygons.js';
+import { totalBounds } from '../core/spatial-index.js';
 import { isImageFile, type ImageFile, type ObjectFile } from '../io/index.js';
-import { totalBounds } from '../ops/polygons/spatial-index.js';
 import { checkSameSize } from '../runtime/work.js';
 import { UsageError } from './flags.js';
 import type { Job } from './job.js';

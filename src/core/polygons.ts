@@ -58,8 +58,8 @@ export interface PackerOptions {
   allocate?: (length: number) => Float64Array;
 }
 
-/** Packs features one at a time, so that a file's GeoJSON never has to be in memory as a whole. */
-export class PolygonPacker {
+/** Checks features and appends them to the flat arrays. */
+export class Packer {
   private readonly coordinates: GrowingArray<Float64Array>;
   private readonly ringStarts: GrowingArray<Uint32Array>;
   private readonly partStarts: GrowingArray<Uint32Array>;
@@ -189,12 +189,7 @@ function listFeatures(polygons: Exclude<PolygonsInput, PackedPolygons>): readonl
   );
 }
 
-/** Checks GeoJSON and packs it. Every feature keeps its position, also one that has no area. */
-export function packPolygons(polygons: PolygonsInput): PackedPolygons {
-  return packInto(polygons);
-}
-
-/** As `packPolygons`, with the coordinates in memory from `allocate`. */
+/** For one use: with no index, and the coordinates in memory from `allocate`. */
 export function packInto(polygons: PolygonsInput, allocate?: (length: number) => Float64Array): PackedPolygons {
   if (isPacked(polygons)) return polygons;
   const features = listFeatures(polygons);
@@ -203,7 +198,7 @@ export function packInto(polygons: PolygonsInput, allocate?: (length: number) =>
     const geometry = feature?.type === 'Feature' ? feature.geometry : feature;
     if (geometry?.type === 'Polygon') shellVertices += geometry.coordinates?.[0]?.length ?? 0;
   }
-  const packer = new PolygonPacker({ vertices: shellVertices, features: features.length, allocate });
+  const packer = new Packer({ vertices: shellVertices, features: features.length, allocate });
   for (const feature of features) {
     if (typeof feature === 'object' && feature && 'geometry' in feature) {
       packer.add(feature.geometry, idOf(feature), classOf(feature.properties), feature.properties ?? null);

@@ -2,7 +2,8 @@ import type { Geometry, Position } from 'geojson';
 import { describe } from '../../core/checks.js';
 import { CytotileError } from '../../core/errors.js';
 import { GrowingArray } from '../../core/growing-array.js';
-import { PolygonPacker, type PolygonIdentity } from '../../core/polygons.js';
+import { PolygonPacker } from '../../core/pack-polygons.js';
+import type { PolygonIdentity } from '../../core/polygons.js';
 import { checkLimit, OBJECT_LIMITS } from '../text/limits.js';
 import type { CoordinateUnit, FormatDetails, ObjectFile, ObjectFormat, ReadObjectsOptions } from './types.js';
 
@@ -124,7 +125,7 @@ export class ObjectCollector {
 
   finish(format: ObjectFormat): ObjectFile {
     const polygons = this.polygons.finish();
-    const nuclei = this.nuclei && { ...this.nuclei.finish(), ids: polygons.ids, classes: polygons.classes };
+    const nuclei = this.nuclei && Object.assign(this.nuclei.finish(), { ids: polygons.ids, classes: polygons.classes });
     const points = { count: this.points.ids.length, coordinates: this.pointCoordinates.view(), ...this.points };
     const { pixelSize, keepUnit } = this.options;
     const scaled = this.unit === 'micrometre' && !keepUnit && pixelSize !== undefined;

@@ -1,5 +1,5 @@
 import { checkOptions } from '../../core/checks.js';
-import { packPolygons, type PolygonsInput } from '../../core/polygons.js';
+import { packInto, type PolygonsInput } from '../../core/polygons.js';
 import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
@@ -38,7 +38,7 @@ export function measure(
     const regions = work.plane('labels', labels);
     const intensities = image === undefined ? undefined : work.input('image', image);
     if (intensities) checkSameSize('labels', regions, 'image', intensities);
-    const owners = regions.owners?.() ?? (options.polygons && ownersOf(packPolygons(options.polygons), {}));
+    const owners = regions.owners?.() ?? (options.polygons && ownersOf(packInto(options.polygons), {}));
     const sums = await sumLabels(work, await toLabels(work, 'labels', regions), intensities, options.median);
     return finishMeasurements(sums, owners);
   });

@@ -3,7 +3,7 @@ import { GrowingArray } from '../../core/growing-array.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Rect } from '../../core/pixels.js';
 import type { PackedPolygons } from '../../core/polygons.js';
-import { featuresIn } from './spatial-index.js';
+import { featuresIn } from '../../core/spatial-index.js';
 
 /** Vertices are integers on a grid of 1/4096 pixel, so that every back end and tiling finds the same crossings. */
 const GRID_SHIFT = 12;

@@ -2,6 +2,7 @@ import { checkNumbers, checkOptions, checkPositive, invalidArgument } from '../.
 import { checkSize } from '../../core/limits.js';
 import { rectOf, type Size } from '../../core/pixels.js';
 import { packInto, type PackedPolygons, type PolygonsInput } from '../../core/polygons.js';
+import { totalBounds } from '../../core/spatial-index.js';
 import type { Context } from '../../runtime/context.js';
 import type { Raster } from '../../runtime/raster.js';
 import { operate, type Work } from '../../runtime/work.js';
@@ -9,7 +10,6 @@ import { labelFeatures, ownersOf, type LabelingOptions } from './feature-labels.
 import { snapOutlines, type Mapping, type Outlines } from './outlines.js';
 import { rasterizeCpu } from './rasterize.cpu.js';
 import { rasterizeGpu } from './rasterize.gpu.js';
-import { totalBounds } from './spatial-index.js';
 
 export interface RasterizeOptions extends LabelingOptions, Partial<Size> {
   /** The point of the polygons' frame at the image's top left corner. Default [0, 0], or with no size, their bounds'. */

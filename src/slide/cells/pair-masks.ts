@@ -1,6 +1,7 @@
 // The two masks of a cell must have one label, but polygons are labelled by their position in their own file.
 import { CytotileError } from '../../core/errors.js';
-import { packPolygons, type PackedPolygons, type PolygonIdentity } from '../../core/polygons.js';
+import { packPolygons } from '../../core/pack-polygons.js';
+import type { PackedPolygons, PolygonIdentity } from '../../core/polygons.js';
 import type { TileSource } from '../../core/source.js';
 import { MAX_LABEL } from '../../ops/polygons/feature-labels.js';
 import type { Context } from '../../runtime/context.js';

@@ -1,5 +1,6 @@
 import { checkOptions, invalidArgument } from '../../core/checks.js';
-import { packPolygons, type PackedPolygons, type PolygonsInput } from '../../core/polygons.js';
+import { packPolygons } from '../../core/pack-polygons.js';
+import type { PackedPolygons, PolygonsInput } from '../../core/polygons.js';
 import { downsampleOf, type TileSource } from '../../core/source.js';
 import {
   labelFeatures,

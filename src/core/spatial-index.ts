@@ -1,13 +1,13 @@
 import Flatbush from 'flatbush';
-import { GrowingArray } from '../../core/growing-array.js';
-import type { Rect } from '../../core/pixels.js';
-import type { PackedPolygons } from '../../core/polygons.js';
+import { GrowingArray } from './growing-array.js';
+import type { Rect } from './pixels.js';
+import type { PackedPolygons } from './polygons.js';
 
 /**
  * A tree for each block of features, as far as they are built. Building costs as much as dozens of scans, so the first
  * search builds none, and each later one adds a few trees, which keeps a page from freezing.
  */
-const indexes = new WeakMap<PackedPolygons, Flatbush[]>();
+const indexes = new WeakMap<PackedPolygons, () => Flatbush[]>();
 const BLOCK = 2 ** 14;
 const SEARCHES_TO_BUILD = 64;
 const MIN_INDEXED = 4096;
@@ -23,13 +23,19 @@ function buildTree({ count, bounds }: PackedPolygons, first: number): Flatbush {
   return tree;
 }
 
-function treesOf(polygons: PackedPolygons): Flatbush[] {
-  const trees = indexes.get(polygons);
-  if (!trees) indexes.set(polygons, []);
-  for (let added = 0; trees && added < polygons.count / BLOCK / SEARCHES_TO_BUILD; added++) {
-    if (polygons.count - BLOCK * trees.length >= MIN_INDEXED) trees.push(buildTree(polygons, BLOCK * trees.length));
-  }
-  return trees ?? [];
+/** Only through this does a bundle get the code of the trees. Polygons without an index are scanned. */
+export function withIndex(polygons: PackedPolygons): PackedPolygons {
+  const trees: Flatbush[] = [];
+  let searches = 0;
+  const grow = (): Flatbush[] => {
+    for (let added = 0; searches > 0 && added < polygons.count / BLOCK / SEARCHES_TO_BUILD; added++) {
+      if (polygons.count - BLOCK * trees.length >= MIN_INDEXED) trees.push(buildTree(polygons, BLOCK * trees.length));
+    }
+    searches++;
+    return trees;
+  };
+  if (!indexes.has(polygons)) indexes.set(polygons, grow);
+  return polygons;
 }
 
 /** The features whose bounding boxes touch a rectangle and that pass `test`, ascending. */
@@ -46,7 +52,7 @@ export function featuresIn(
     bounds[4 * i + 3] >= y &&
     test(i);
 
-  const trees = treesOf(polygons);
+  const trees = indexes.get(polygons)?.() ?? [];
   const found = new GrowingArray(Uint32Array, 1024);
   // Rounded as the trees' boxes are, the rectangle still touches all that it did.
   const [left, top, right, bottom] = [x, y, x + width, y + height].map(Math.fround);
