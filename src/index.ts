@@ -34,7 +34,8 @@ export type { Smoothing } from './ops/polygons/smooth.js';
 export { vectorize, type Outline, type OutlineOptions, type VectorizeOptions } from './ops/polygons/vectorize.js';
 
 export { measure, type MeasureOptions } from './ops/measure/measure.js';
-export type { ChannelMeasurements, Identities, Measurements } from './ops/measure/measurements.js';
+export type { ChannelMeasurements, MeasuredColumns } from './ops/measure/columns.js';
+export type { Identities, Measurements } from './ops/measure/measurements.js';
 export type { Moments } from './ops/measure/sums.js';
 export { toTable, type TableOptions } from './ops/measure/to-table.js';
 

@@ -66,7 +66,7 @@ export const measure: Command = {
       output,
     );
     if (isSource(given) && isScattered(cells)) {
-      const question = `Is it an image, or a mask of 0 and 255, in place of a number for each cell?`;
+      const question = 'Is it an image, or a mask of 0 and 255, in place of a number for each cell?';
       job.terminal.note(`Most labels of ${labelPath} are scattered pixels. ${question}`);
     }
   },

@@ -10,7 +10,7 @@ export function describe(value: unknown): string {
   if (typeof value !== 'object' || value === null) return typeof value === 'function' ? 'a function' : String(value);
   if (value instanceof Promise) return 'a promise that was not awaited';
   const kind = Object.prototype.toString.call(value).slice(8, -1);
-  return kind === 'Object' ? `{ ${Object.keys(value).slice(0, 6).join(', ')} }` : `of the type ${kind}`;
+  return kind === 'Object' ? `{ ${Object.keys(value).slice(0, 6).join(', ').slice(0, 80)} }` : `of the type ${kind}`;
 }
 
 export function invalidArgument(name: string, value: unknown, expected: string): CytotileError {

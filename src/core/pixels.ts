@@ -72,12 +72,12 @@ export function planeOf<T extends PixelArray>({ data, width, height }: Pixels<T>
   return data.subarray(channel * width * height, (channel + 1) * width * height) as T;
 }
 
-/** The overlap of two rectangles; its width or height is 0 if there is none. */
 export function contains(outer: Rect, inner: Rect): boolean {
   const { width, height } = intersect(outer, inner);
   return width === inner.width && height === inner.height;
 }
 
+/** The overlap of two rectangles; its width or height is 0 if there is none. */
 export function intersect(a: Rect, b: Rect): Rect {
   const x = Math.max(a.x, b.x);
   const y = Math.max(a.y, b.y);

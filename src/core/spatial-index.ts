@@ -61,7 +61,9 @@ export function featuresIn(
       if (touches(BLOCK * block + i)) found.push(BLOCK * block + i);
   });
   found.view().sort();
-  for (let i = BLOCK * trees.length; i < count; i++) if (touches(i)) found.push(i);
+  // Most fail on y alone, which is worth testing without a call.
+  for (let i = BLOCK * trees.length; i < count; i++)
+    if (bounds[4 * i + 1] <= y + height && bounds[4 * i + 3] >= y && touches(i)) found.push(i);
   return found.view();
 }
 

@@ -1,45 +1,52 @@
-import { GrowingArray } from '../core/growing-array.js';
 import { positionIn } from '../core/math.js';
 import { yieldToEventLoop } from '../core/progress.js';
-import type { Measurements } from '../ops/measure/measurements.js';
+import { createColumns, listColumns, mapColumns, writeRow, type MeasuredColumns } from '../ops/measure/columns.js';
+import type { LabelSums } from '../ops/measure/sums.js';
 
-/** The shape columns, then those of each channel. */
-function groupsOf(cells: Measurements): Record<string, unknown>[] {
-  return [cells, ...cells.channels] as unknown as Record<string, unknown>[];
+/** The rows of some sums that are complete. */
+export interface Finished {
+  sums: LabelSums;
+  rows: number[];
 }
 
-function* numericColumns(cells: Measurements): Generator<[Record<string, unknown>, string, Float64Array]> {
-  for (const group of groupsOf(cells)) {
-    for (const [name, values] of Object.entries(group)) if (values instanceof Float64Array) yield [group, name, values];
+function resize(columns: MeasuredColumns, length: number): MeasuredColumns {
+  return mapColumns(columns, (values) => {
+    // A view saves a copy, unless it would keep much more alive.
+    if (length <= values.length && 2 * length >= values.length) return values.subarray(0, length);
+    const resized = values instanceof Uint32Array ? new Uint32Array(length) : new Float64Array(length);
+    resized.set(values.subarray(0, length));
+    return resized;
+  });
+}
+
+async function sortByLabel(columns: MeasuredColumns): Promise<void> {
+  const rows = columns.label.slice();
+  columns.label.sort();
+  await yieldToEventLoop();
+  for (let at = 0; at < rows.length; at++) rows[at] = positionIn(columns.label, rows[at]);
+  const sorted = new Float64Array(rows.length);
+  for (const values of listColumns(columns)) {
+    await yieldToEventLoop();
+    for (let at = 0; at < rows.length; at++) sorted[rows[at]] = values[at];
+    values.set(sorted);
   }
 }
 
 /**
- * Joins at least one batch into a table sorted by label, apart from its ids and classes. Each batch is copied as it
- * comes and the columns are sorted in place, so that a large table is never in memory twice.
+ * Joins at least one batch into a table sorted by label. Each row is written straight into its columns and those are
+ * sorted in place, so that a large table is not in memory twice.
  */
-export async function collectColumns(batches: AsyncIterable<Measurements>, expectedRows = 0): Promise<Measurements> {
-  const arrived = new GrowingArray(Uint32Array, expectedRows);
-  const columns: GrowingArray<Float64Array>[] = [];
-  let table = undefined as unknown as Measurements;
-  for await (table of batches) {
-    arrived.append(table.label);
-    [...numericColumns(table)].forEach(([, , values], i) =>
-      (columns[i] ??= new GrowingArray(Float64Array, expectedRows)).append(values),
-    );
+export async function collectColumns(batches: AsyncIterable<Finished>, expectedRows = 0): Promise<MeasuredColumns> {
+  let columns = undefined as unknown as MeasuredColumns;
+  let count = 0;
+  for await (const { sums, rows } of batches) {
+    columns ??= createColumns(expectedRows, sums);
+    // Sums that come in several batches need room only once.
+    const wanted = Math.max(count + sums.label.length, Math.ceil(1.5 * count));
+    if (count + rows.length > columns.label.length) columns = resize(columns, wanted);
+    for (const row of rows) writeRow(columns, count++, sums, row);
   }
-
-  const label = arrived.view().toSorted();
-  await yieldToEventLoop();
-  const rows = arrived.view();
-  for (let at = 0; at < rows.length; at++) rows[at] = positionIn(label, rows[at]);
-  const sorted = new Float64Array(rows.length);
-  for (const [i, [group, name]] of [...numericColumns(table)].entries()) {
-    await yieldToEventLoop();
-    const values = columns[i].view();
-    for (let at = 0; at < rows.length; at++) sorted[rows[at]] = values[at];
-    values.set(sorted);
-    group[name] = 2 * values.byteLength < values.buffer.byteLength ? values.slice() : values;
-  }
-  return { ...table, label, count: label.length };
+  const table = resize(columns, count);
+  await sortByLabel(table);
+  return table;
 }

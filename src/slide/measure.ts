@@ -3,11 +3,11 @@ import { range } from '../core/math.js';
 import type { Pixels, Rect } from '../core/pixels.js';
 import { yieldToEventLoop } from '../core/progress.js';
 import type { TileSource } from '../core/source.js';
-import { finishMeasurements, identify, type Measurements } from '../ops/measure/measurements.js';
+import { finishMeasurements, toMeasurements, type Measurements } from '../ops/measure/measurements.js';
 import { pickSums, SHAPE, type LabelSums } from '../ops/measure/sums.js';
 import type { Context } from '../runtime/context.js';
 import type { LabelOwners } from '../runtime/raster.js';
-import { collectColumns } from './collect-columns.js';
+import { collectColumns, type Finished } from './collect-columns.js';
 import { completeMedians } from './medians.js';
 import { mergeSums } from './merge-sums.js';
 import { regionOf, type SlideOptions } from './run/options.js';
@@ -29,15 +29,15 @@ function isBlank({ data }: Pixels): boolean {
   return true;
 }
 
-/** The sums that pass a test, and the others. */
-function splitSums(sums: LabelSums, hasEnded: EndTest, visited: Box): [LabelSums, LabelSums] {
-  const [ended, open]: number[][] = [[], []];
-  sums.label.forEach((label, row) => {
-    const box = row * SHAPE.stride + SHAPE.minX;
-    const seen: Box = [sums.shapes[box], sums.shapes[box + 1], sums.shapes[box + 2], sums.shapes[box + 3]];
-    (hasEnded(label, seen, visited) ? ended : open).push(row);
-  });
-  return [pickSums(sums, ended), pickSums(sums, open)];
+/** The labels that have ended, and the sums of the others. */
+function splitSums(sums: LabelSums, hasEnded: EndTest, visited: Box): [Finished, LabelSums] {
+  const [rows, open]: number[][] = [[], []];
+  const seen = new Float64Array(4);
+  for (let row = 0; row < sums.label.length; row++) {
+    for (let side = 0; side < 4; side++) seen[side] = sums.shapes[row * SHAPE.stride + SHAPE.minX + side];
+    (hasEnded(sums.label[row], seen, visited) ? rows : open).push(row);
+  }
+  return [{ sums, rows }, pickSums(sums, open)];
 }
 
 /** Gives the labels' complete sums after each tile and each row as far as the source can tell, and the rest at the end. */
@@ -46,7 +46,7 @@ async function* sumSlide(
   labels: TileSource,
   image: TileSource | undefined,
   options: SlideMeasureOptions,
-): AsyncGenerator<LabelSums> {
+): AsyncGenerator<Finished> {
   const sources = image ? [labels, image] : [labels];
   const area = regionOf(labels, options);
   const runner = await Runner.create(ctx, options, area);
@@ -81,13 +81,10 @@ async function* sumSlide(
     yield ended;
   }
   const last = await merge(open.splice(0));
-  if (median) await completeMedians(runner, pass, sources, last);
+  if (median) await completeMedians(runner, pass, sources, { sums: last, rows: range(last.label.length) });
   // At least once, so that an empty table has its columns.
   for (let first = 0; first === 0 || first < last.label.length; first += ROWS_A_BATCH) {
-    yield pickSums(
-      last,
-      range(Math.min(ROWS_A_BATCH, last.label.length - first)).map((row) => first + row),
-    );
+    yield { sums: last, rows: range(Math.min(ROWS_A_BATCH, last.label.length - first)).map((row) => first + row) };
     await yieldToEventLoop();
   }
 }
@@ -104,12 +101,9 @@ export async function measureSlide(
 ): Promise<Measurements> {
   const source = toLabelSource(ctx, 'labels', labels, image);
   const { mostLabels, owners } = traitsOf(source);
-  const batches = async function* (): AsyncGenerator<Measurements> {
-    for await (const sums of sumSlide(ctx, source, image, options)) yield finishMeasurements(sums);
-  };
-  const table = await collectColumns(batches(), mostLabels);
+  const columns = await collectColumns(sumSlide(ctx, source, image, options), mostLabels);
   await yieldToEventLoop();
-  return { ...table, ...identify(table.label, owners?.()) };
+  return toMeasurements(columns, owners?.());
 }
 
 function pickOwners({ labels, ids, classes }: LabelOwners, owners: number[]): LabelOwners {
@@ -122,8 +116,8 @@ function pickOwners({ labels, ids, classes }: LabelOwners, owners: number[]): La
 
 /**
  * `measureSlide` in batches: each cell comes once, as soon as it is known to be complete. For polygons and for
- * `segmentSlide` that is after its tile, or if it lies on a seam, its row of tiles; a stored label may turn up again anywhere, so those all come at the
- * end. The last batch lists the uncovered polygons.
+ * `segmentSlide` that is after its tile, or if it lies on a seam, its row of tiles; a stored label may turn up again
+ * anywhere, so those all come at the end. The last batch lists the uncovered polygons.
  */
 export async function* streamMeasurements(
   ctx: Context,
@@ -136,8 +130,9 @@ export async function* streamMeasurements(
   const ownerOf = new LabelMap(owners?.labels.length);
   owners?.labels.forEach((label, owner) => label !== 0 && !ownerOf.has(label) && ownerOf.set(label, owner));
   const seen = new LabelMap();
-  for await (const sums of sumSlide(ctx, source, image, options)) {
-    if (sums.label.length === 0) continue;
+  for await (const finished of sumSlide(ctx, source, image, options)) {
+    if (finished.rows.length === 0) continue;
+    const sums = pickSums(finished.sums, finished.rows);
     for (const label of owners ? sums.label : []) seen.set(label, 0);
     yield finishMeasurements(
       sums,

@@ -1,9 +1,10 @@
 import { firstKeyWhere, valueOfKey } from '../core/keys.js';
-import { countAtMost, range } from '../core/math.js';
+import { countAtMost } from '../core/math.js';
 import { mapInOrder } from '../core/pipeline.js';
 import { intersect, type DType, type Rect } from '../core/pixels.js';
 import type { TileSource } from '../core/source.js';
-import { SHAPE, VALUES, type LabelSums } from '../ops/measure/sums.js';
+import { SHAPE, VALUES } from '../ops/measure/sums.js';
+import type { Finished } from './collect-columns.js';
 import { Grid } from './run/grid.js';
 import type { Pass, Runner } from './run/runner.js';
 import type { ValueCounts } from './tasks/measure-tasks.js';
@@ -24,11 +25,11 @@ export async function completeMedians(
   runner: Runner,
   { grid, affordable }: Pass,
   [labels, image]: TileSource[],
-  sums: LabelSums,
+  finished: Finished,
 ): Promise<void> {
-  const { label, shapes, values, medians = [] } = sums;
+  const { label, shapes, values, medians = [] } = finished.sums;
   const countOf = (row: number, c: number): number => values[c][row * VALUES.stride + VALUES.count];
-  const rows = range(label.length).filter((row) =>
+  const rows = finished.rows.filter((row) =>
     medians.some((median, c) => Number.isNaN(median[row]) && countOf(row, c) > 0),
   );
   const visits = new Map<number, { tile: Rect; wanted: number[] }>();

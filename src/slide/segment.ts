@@ -179,7 +179,7 @@ export async function segmentSlide(
     mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
     mostLabels: picked.seeds.length / 2,
     // A cell is connected, so one that does not reach a seam does not go on beyond it. A region may cut it apart.
-    endTest: (within) => (contains(within, area) ? (_, seen, visited) => liesWithin(seen, visited, 1) : undefined),
+    endTest: (within) => (contains(within, area) ? (_, seen, visited) => liesWithin(seen, 0, visited, 1) : undefined),
   });
   return Object.assign(labels, { count: picked.seeds.length / 2, seeds: picked.seeds, threshold });
 }

@@ -7,8 +7,8 @@ import type { Context } from '../../runtime/context.js';
 import type { ImageInput } from '../../runtime/image-input.js';
 import type { Raster } from '../../runtime/raster.js';
 import { operate, type Work } from '../../runtime/work.js';
+import type { ChannelMeasurements } from '../measure/columns.js';
 import { measure } from '../measure/measure.js';
-import type { ChannelMeasurements } from '../measure/measurements.js';
 import { applyMap, CLIP, encodeMap, rescaleCpu, type LinearMap } from './rescale.js';
 
 export interface BlockMedianOptions {

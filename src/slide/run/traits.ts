@@ -8,21 +8,17 @@ import type { Runner } from './runner.js';
 export type Box = readonly [minX: number, minY: number, maxX: number, maxY: number];
 
 /** Whether a label is complete once all of `visited` has been looked at, where its pixels have the box `seen`. */
-export type EndTest = (label: number, seen: Box, visited: Box) => boolean;
+export type EndTest = (label: number, seen: ArrayLike<number>, visited: Box) => boolean;
 
 /** All that lies above a row. */
 export function above(seam: number): Box {
   return [-Infinity, -Infinity, Infinity, seam];
 }
 
-/** Whether `inner` keeps at least `margin` away from the sides of `outer`. */
-export function liesWithin(inner: ArrayLike<number>, outer: Box, margin = 0): boolean {
-  return (
-    inner[0] - margin >= outer[0] &&
-    inner[1] - margin >= outer[1] &&
-    inner[2] + margin <= outer[2] &&
-    inner[3] + margin <= outer[3]
-  );
+/** Whether the box that begins at `at` in `boxes` keeps at least `margin` away from the sides of `outer`. */
+export function liesWithin(boxes: ArrayLike<number>, at: number, outer: Box, margin = 0): boolean {
+  const startsInside = boxes[at] - margin >= outer[0] && boxes[at + 1] - margin >= outer[1];
+  return startsInside && boxes[at + 2] + margin <= outer[2] && boxes[at + 3] + margin <= outer[3];
 }
 
 /** What cytotile knows about the sources that it made itself, and uses to do less. */

@@ -54,9 +54,7 @@ export function labeledPolygonSource(
     },
     mayHaveLabels: (rect) => featuresInWindow(packed, mappingAt(0), rect).length > 0,
     endTest: () =>
-      labeling.labels
-        ? undefined
-        : (label, _, visited) => liesWithin(packed.bounds.subarray(4 * label - 4, 4 * label), visited),
+      labeling.labels ? undefined : (label, _, visited) => liesWithin(packed.bounds, 4 * (label - 1), visited),
     mostLabels: packed.count,
     owners: () => ownersOf(packed, labeling),
   });
