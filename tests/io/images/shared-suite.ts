@@ -248,6 +248,12 @@ export function imageSuite() {
       expect([data[1023], data[1024], data.at(-1)]).toEqual([2, 3, 4]);
     });
 
+    it('puts each level in its place when nobody follows the progress', async () => {
+      const blob = await omeTiffOf(countingSource(), { pyramid: true });
+      const firsts = [0, 1].map(async (level) => (await readAll(blob, {}, level)).data[0]);
+      expect(await Promise.all(firsts)).toEqual([1, 2]);
+    });
+
     it('stops when it is cancelled or the source fails, and cancels the reads under way', async () => {
       const controller = new AbortController();
       await expect(

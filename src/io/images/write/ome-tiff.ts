@@ -159,13 +159,13 @@ async function writeTiles(
     encodeWindow(source, plan, { ...window, signal: stop });
   let done = 0;
   for await (const tiles of mapInOrder(windows, encode, () => concurrency, signal)) {
-    const { offsets, counts } = levels[windows[done].level];
+    const { offsets, counts } = levels[windows[done++].level];
     for (const { page, index, bytes } of tiles) {
       offsets[page][index] = sink.position;
       counts[page][index] = bytes.length;
       await sink.write(bytes);
     }
-    onProgress?.({ stage: 'Writing tiles', done: ++done, total: windows.length });
+    onProgress?.({ stage: 'Writing tiles', done, total: windows.length });
   }
 }
 
