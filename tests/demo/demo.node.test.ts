@@ -96,7 +96,7 @@ test('the GPU and the CPU save the same cells of a whole slide', async () => {
   await demo.choose('Back end', 'CPU');
   await demo.result(/segmented .* on the CPU/);
   expect(parseCsv((await demo.save('CSV')).bytes)).toEqual(rows);
-  await flows.checkChannels(demo, 'PanCK');
+  await flows.checkChannels(demo, 'PanCK', 135);
 });
 
 test('works without WebGPU, by keyboard, in the dark and in a narrow window', async () => {

@@ -42,7 +42,7 @@ async function segmentAnew(demo) {
   expect(rows.length).toBeGreaterThan(5);
   await checkCrops(demo, rows);
   await flows.checkCancel(demo);
-  await flows.checkChannels(demo, 'green');
+  await flows.checkChannels(demo, 'green', 80);
 }
 
 describe.each(['GPU', 'CPU'])('on the %s', (backend) => {

@@ -204,34 +204,42 @@ export async function segmentRegion(demo) {
 /** A cancelled run leaves the last result as it was. */
 export async function checkCancel(demo, { afterProgress = false } = {}) {
   const before = await demo.result();
-  await demo.press('Segment whole slide');
-  if (afterProgress) await demo.page.getByText(/Finding cells: \d+%, about .* left/).waitFor();
-  await demo.press('Cancel');
+  if (afterProgress) {
+    await demo.press('Segment whole slide');
+    await demo.page.getByText(/Finding cells: \d+%, about .* left/).waitFor();
+    await demo.press('Cancel');
+  } else {
+    // From within the page, since a small image may be done before a second click arrives.
+    await demo.page.evaluate(async () => {
+      document.getElementById('run-slide').click();
+      await new Promise((resolve) => setTimeout(resolve));
+      document.getElementById('cancel').click();
+    });
+  }
   await demo.page.getByText('Cancelled.').waitFor();
   expect(await demo.result()).toBe(before);
   expect(await demo.alert.count()).toBe(0);
   await demo.press('OK');
 }
 
-/** A narrower contrast must brighten the green of the picture, and switching the green channel off must darken it. */
-export async function checkChannels(demo, greenChannel) {
+/** The contrast must take the picture's green to either side of `middle`, and switching its channel off, below that. */
+export async function checkChannels(demo, greenChannel, middle) {
   const green = async () => {
     const { data, width, height } = await demo.view();
     return data.subarray(width * height, 2 * width * height).reduce((sum, value) => sum + value, 0) / (width * height);
   };
   await demo.choose('Overlay', 'None');
-  await demo.page.getByRole('slider', { name: 'Low percentile' }).fill('50');
-  let [before, last] = [0, -1];
-  const isSteady = async () => {
-    await demo.page.waitForTimeout(400);
-    [last, before] = [before, await green()];
-    return before === last && before > 0;
+  const setPercentiles = async (low, high) => {
+    await demo.page.getByRole('slider', { name: 'Low percentile' }).fill(String(low));
+    await demo.page.getByRole('slider', { name: 'High percentile' }).fill(String(high));
   };
-  await expect.poll(isSteady, PATIENCE).toBe(true);
-  await demo.page.getByRole('slider', { name: 'Low percentile' }).fill('0');
-  await demo.page.getByRole('slider', { name: 'High percentile' }).fill('80');
-  await expect.poll(green, PATIENCE).toBeGreaterThan(before + 10);
-  const bright = await green();
+  // Each state is far enough from the last that no tile of that one, still on show, can pass for it.
+  await setPercentiles(0, 80);
+  await expect.poll(green, PATIENCE).toBeGreaterThan(middle + 15);
+  await setPercentiles(50, 100);
+  await expect.poll(green, PATIENCE).toBeLessThan(middle - 15);
+  await setPercentiles(0, 80);
+  await expect.poll(green, PATIENCE).toBeGreaterThan(middle + 15);
   await demo.page.getByRole('checkbox', { name: greenChannel }).uncheck();
-  await expect.poll(green, PATIENCE).toBeLessThan(bright - 10);
+  await expect.poll(green, PATIENCE).toBeLessThan(middle - 15);
 }
