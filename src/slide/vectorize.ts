@@ -55,6 +55,12 @@ async function splitByLabel(lists: Runs[]): Promise<Runs[]> {
   return parts.filter(({ length }) => length > 0).map((part) => part.view());
 }
 
+/** No batch is empty. */
+function* batchOf({ json }: TracedPieces): Generator<Outline[]> {
+  const outlines: Outline[] = JSON.parse(json);
+  if (outlines.length > 0) yield outlines;
+}
+
 /**
  * `vectorize` for a slide of any size: the same features, in batches as they are finished. A piece that crosses seams
  * comes whole, after the last row of tiles that it reaches.
@@ -72,7 +78,7 @@ export async function* vectorizeSlide(
   const runner = await Runner.create(ctx, slideOptions, area);
   const pass = runner.pass([labels], area, { bytesPerPixel: 24 });
   const outlineTile = async (tile: Rect, stop: AbortSignal): Promise<TracedPieces> => {
-    if (traitsOf(labels).mayHaveLabels?.(tile) === false) return { features: [], open: new Uint32Array() };
+    if (traitsOf(labels).mayHaveLabels?.(tile) === false) return { json: '[]', open: new Uint32Array() };
     const tiles = await runner.plans([labels], tile, stop);
     // Tracing is serial, so stored labels gain nothing from the GPU.
     return runner[tiles[0].op === 'pixels' ? 'runOnHost' : 'run']('outlineTile', { tiles, tile, options }, stop);
@@ -83,7 +89,7 @@ export async function* vectorizeSlide(
     : null;
   const open: Runs[] = [];
   for await (const [traced, tile] of runner.tiles('Tracing outlines', pass, outlineTile)) {
-    if (traced.features.length > 0) yield traced.features;
+    yield* batchOf(traced);
     open.push(traced.open);
     if (!pass.grid.endsRow(tile)) continue;
     const seam = pass.grid.seamBelow(tile);
@@ -93,7 +99,7 @@ export async function* vectorizeSlide(
     };
     for await (const stitched of mapInOrder(await splitByLabel(open.splice(0)), stitch, () => runner.width, signal)) {
       open.push(stitched.open);
-      if (stitched.features.length > 0) yield stitched.features;
+      yield* batchOf(stitched);
     }
   }
 }

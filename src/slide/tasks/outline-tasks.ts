@@ -3,13 +3,14 @@ import { LabelMap } from '../../core/label-map.js';
 import type { Rect } from '../../core/pixels.js';
 import { findRuns, RUN, type Runs } from '../../ops/labels/runs.js';
 import { splitPieces } from '../../ops/polygons/trace.js';
-import { outlinePieces, type Outline, type OutlineOptions } from '../../ops/polygons/vectorize.js';
+import { outlinePieces, type OutlineOptions } from '../../ops/polygons/vectorize.js';
 import type { Work } from '../../runtime/work.js';
 import { evaluateLabels } from './measure-tasks.js';
 import type { Plan } from './plan.js';
 
 export interface TracedPieces {
-  features: Outline[];
+  /** Outlines as JSON, which takes a page far less time to receive and to keep than many small arrays do. */
+  json: string;
   /** The runs of the pieces that may go on in a tile that is still to be joined, in the slide's frame. */
   open: Runs;
 }
@@ -29,7 +30,7 @@ function finishClosed(
     }
     return true;
   });
-  return { features: outlinePieces(closed, options), open: open.view() };
+  return { json: JSON.stringify(outlinePieces(closed, options)), open: open.view() };
 }
 
 export async function outlineTile(
