@@ -13,7 +13,7 @@ export function benchSlides() {
     [50_000, 1],
   ].map(([side, workers]) => ({ side, workers, ...runJob({ job: 'measure', side, workers }) }));
   printTable('measureSlide on the synthetic RGB slide, in Node', [
-    ['Side', 'Cells', 'Workers', 'Seconds', 'Peak memory, MB', 'Of that, polygons and table, MB'],
+    ['Side', 'Cells', 'Workers', 'Seconds', 'Peak memory, MB', 'Of that, polygons, index and table, MB'],
     ...runs.map(({ side, cells, workers, seconds, peakBytes, dataBytes }) => [
       side.toLocaleString('en-US'),
       cells.toLocaleString('en-US'),
@@ -26,7 +26,7 @@ export function benchSlides() {
   const [tenth, whole, alone] = runs;
   console.log(`\nTen times the area takes ${against(whole.seconds / tenth.seconds, 12, true)} times as long.`);
   console.log(
-    `Memory grows by ${rounded(megabytes(whole.peakBytes - tenth.peakBytes))} MB, the polygons and table by ${rounded(megabytes(whole.dataBytes - tenth.dataBytes))} MB.`,
+    `Memory grows by ${rounded(megabytes(whole.peakBytes - tenth.peakBytes))} MB, the polygons, index and table by ${rounded(megabytes(whole.dataBytes - tenth.dataBytes))} MB.`,
   );
   console.log(`Two workers are ${against(alone.seconds / whole.seconds, 1.7)} times as fast as one.`);
 }
