@@ -22,6 +22,8 @@ const inBrowser = (name: string, browser: string, provider: object, test: object
   optimizeDeps: { entries: ['src/**/*.ts', '!src/cli/**', '!**/*.d.ts'] },
   test: {
     name,
+    // Loading the source anew for each file would take up to a fifth of the time.
+    isolate: false,
     ...test,
     browser: { enabled: true, headless: true, screenshotFailures: false, provider, instances: [{ browser }] },
   },
@@ -31,8 +33,10 @@ export default mergeConfig(
   viteConfig,
   defineConfig({
     test: {
-      testTimeout: 120_000,
-      hookTimeout: 120_000,
+      // These only end a test that hangs. In CI, tests share two cores and take several times as long as alone.
+      expect: { poll: { timeout: 60_000 } },
+      testTimeout: 300_000,
+      hookTimeout: 300_000,
       projects: [
         // `npm test` runs these two; they need nothing but Node and Chromium.
         inNode('node', 'tests/**/*.node.test.ts'),

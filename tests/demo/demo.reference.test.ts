@@ -58,7 +58,7 @@ describe.each(['GPU', 'CPU'])('on the %s', (backend) => {
     expect(Math.abs(rows[1292].mean_grey - 0.39375)).toBeLessThan(3e-4);
     expect(Math.abs(rows[1293].mean_grey - 0.313959)).toBeLessThan(3e-4);
     await segmentAnew(demo);
-  }, 300_000);
+  });
 
   test('an Aperio slide without outlines', async () => {
     const path = data('formats/aperio-jpeg-cmu-1-small-region.svs');
@@ -72,5 +72,5 @@ describe.each(['GPU', 'CPU'])('on the %s', (backend) => {
 
     await demo.press('Segment whole slide');
     expect(await demo.result(/whole image/)).toBeGreaterThan(count);
-  }, 300_000);
+  });
 });

@@ -5,7 +5,7 @@ import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { launchChromium } from '../../scripts/browser.mjs';
 import { serveDemo } from './site.mjs';
 
-export const PATIENCE = { timeout: 45_000, interval: 100 };
+export const PATIENCE = { timeout: 90_000, interval: 100 };
 
 export async function readImage(input) {
   const image = await openImage(input);

@@ -29,5 +29,5 @@ test.each([
   await expect.poll(() => click(offsets[nucleus]), { timeout: 60_000 }).toBe(`Nucleus ${nucleus + 1}`);
   // Each nucleus keeps to its square of 36 pixels, so the corners are bare.
   const corner = [width, height].map((size) => -((size / 2) % 36));
-  await expect.poll(() => click(corner), { timeout: 20_000 }).toBe('No nucleus here.');
+  await expect.poll(() => click(corner), { timeout: 60_000 }).toBe('No nucleus here.');
 });

@@ -79,7 +79,7 @@ export const colorAt = ({ data, width }, x, y) => [...data.subarray(4 * (y * wid
 export const frames = async (count) => {
   for (let i = 0; i < count; i++) await new Promise(requestAnimationFrame);
 };
-export const until = (test) => expect.poll(test, { timeout: 20_000, interval: 20 }).toBe(true);
+export const until = (test) => expect.poll(test, { timeout: 60_000, interval: 20 }).toBe(true);
 
 /** Views as the centre in the image's pixels and the screen's pixels to one of them; most show the far corner. */
 export const VIEWS = [
