@@ -1,8 +1,9 @@
 import { CytotileError, messageOf } from '../core/errors.js';
+import { BUFFER_USAGE, MAP_READ } from './flags.js';
 
 const FILTERS: GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
-/** Firefox refuses calls on a lost device for a moment before it reports the loss. */
-const LOSS_DELAY_MS = 500;
+/** Firefox refuses calls on a lost device before it reports the loss; on a busy machine, long before. */
+const LOSS_DELAY_MS = 10_000;
 
 /** Turns WebGPU's silent, late errors into rejections. */
 export class Faults {
@@ -42,9 +43,7 @@ export class Faults {
   /** Waits for the verdict on all calls so far, though not for the work that they started. */
   async check(countAtStart: number): Promise<void> {
     await this.pending;
-    if (this.count > countAtStart) {
-      await Promise.race([this.device.lost, new Promise((resolve) => setTimeout(resolve, LOSS_DELAY_MS))]);
-    }
+    if (this.count > countAtStart && !this.lost && !(await this.responds())) await this.awaitLoss();
     if (this.lost) throw this.lost;
     // The first is the cause; the others follow from it.
     if (this.count > countAtStart) throw this.errors[countAtStart];
@@ -53,6 +52,23 @@ export class Faults {
   lose(cause: string): CytotileError {
     const message = `The GPU device was lost (${cause || 'no reason given'}). Create a new context and run again.`;
     return (this.lost ??= new CytotileError('device-lost', message));
+  }
+
+  /** Whether the device still maps a new buffer. What it says against that is no call's fault, and is dropped. */
+  private async responds(): Promise<boolean> {
+    for (const filter of FILTERS) this.device.pushErrorScope(filter);
+    const buffer = this.device.createBuffer({ label: 'cytotile', size: 4, usage: BUFFER_USAGE.mapRead });
+    const calls = [buffer.mapAsync(MAP_READ), ...FILTERS.map(() => this.device.popErrorScope())];
+    const [mapping] = await Promise.allSettled(calls);
+    buffer.destroy();
+    return mapping.status === 'fulfilled';
+  }
+
+  private awaitLoss(): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, LOSS_DELAY_MS);
+      void this.device.lost.then(() => (clearTimeout(timer), resolve()));
+    });
   }
 
   private record(filter: GPUErrorFilter, { message }: GPUError): void {

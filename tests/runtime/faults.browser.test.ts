@@ -118,6 +118,17 @@ describe('a lost device rejects', () => {
     },
   );
 
+  test('a call that fails well before the loss is reported', async () => {
+    const late = await (await navigator.gpu.requestAdapter()).requestDevice();
+    const report = late.lost.then((info) => new Promise((resolve) => setTimeout(resolve, 1000, info)));
+    Object.defineProperty(late, 'lost', { value: report });
+    using own = await createContext({ device: late, backend: 'gpu' });
+    late.destroy();
+    // Chromium says nothing against calls on a lost device; Firefox does.
+    vi.spyOn(late, 'popErrorScope').mockResolvedValueOnce(new GPUValidationError('The buffer is invalid.'));
+    await expect(copy(own)).rejects.toMatchObject(LOST);
+  });
+
   test('a running call', async () => {
     const running = measure(ctx, image, image);
     device.destroy();
