@@ -1,8 +1,8 @@
 /** Threads that run cytotile's own tasks by name. `createWorkerPool` in `cytotile/slide` makes them. */
 export interface Workers {
   readonly size: number;
-  /** @internal */
-  run(task: string, args: object, signal?: AbortSignal): Promise<unknown>;
+  /** @internal The buffers in `transfer` are moved rather than copied. */
+  run(task: string, args: object, signal?: AbortSignal, transfer?: ArrayBuffer[]): Promise<unknown>;
   /** Ends the threads; running tasks fail. */
   dispose(): void;
 }

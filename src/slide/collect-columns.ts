@@ -1,5 +1,4 @@
-import { positionIn } from '../core/math.js';
-import { yieldToEventLoop } from '../core/progress.js';
+import { pacer } from '../core/pacer.js';
 import { createColumns, listColumns, mapColumns, writeRow, type MeasuredColumns } from '../ops/measure/columns.js';
 import type { LabelSums } from '../ops/measure/sums.js';
 
@@ -9,44 +8,35 @@ export interface Finished {
   rows: number[];
 }
 
-function resize(columns: MeasuredColumns, length: number): MeasuredColumns {
-  return mapColumns(columns, (values) => {
-    // A view saves a copy, unless it would keep much more alive.
-    if (length <= values.length && 2 * length >= values.length) return values.subarray(0, length);
-    const resized = values instanceof Uint32Array ? new Uint32Array(length) : new Float64Array(length);
-    resized.set(values.subarray(0, length));
-    return resized;
-  });
-}
-
-async function sortByLabel(columns: MeasuredColumns): Promise<void> {
-  const rows = columns.label.slice();
-  columns.label.sort();
-  await yieldToEventLoop();
-  for (let at = 0; at < rows.length; at++) rows[at] = positionIn(columns.label, rows[at]);
-  const sorted = new Float64Array(rows.length);
+/** Moves the `count` rows that have a label to the top. Label n must be in row n − 1. */
+async function closeGaps(columns: MeasuredColumns, count: number): Promise<MeasuredColumns> {
+  const { label } = columns;
+  const pace = pacer('Closing gaps', {});
+  for (let from = 0, to = 0; to < count; from++) if (label[from] !== 0) label[to++] = label[from];
   for (const values of listColumns(columns)) {
-    await yieldToEventLoop();
-    for (let at = 0; at < rows.length; at++) sorted[rows[at]] = values[at];
-    values.set(sorted);
+    await pace(0, 1);
+    for (let row = 0; row < count; row++) values[row] = values[label[row] - 1];
   }
+  // A view saves a copy, unless it would keep much more alive.
+  return mapColumns(columns, (values) =>
+    2 * count < label.length ? values.slice(0, count) : values.subarray(0, count),
+  );
 }
 
 /**
- * Joins at least one batch into a table sorted by label. Each row is written straight into its columns and those are
- * sorted in place, so that a large table is not in memory twice.
+ * Joins at least one batch into a table by ascending label. Each row is written straight to its place, so a large table
+ * is never sorted, nor in memory twice. Without `highestLabel`, the batches must all be rows of the same sums.
  */
-export async function collectColumns(batches: AsyncIterable<Finished>, expectedRows = 0): Promise<MeasuredColumns> {
+export async function collectColumns(
+  batches: AsyncIterable<Finished>,
+  highestLabel?: number,
+): Promise<MeasuredColumns> {
   let columns = undefined as unknown as MeasuredColumns;
   let count = 0;
   for await (const { sums, rows } of batches) {
-    columns ??= createColumns(expectedRows, sums);
-    // Sums that come in several batches need room only once.
-    const wanted = Math.max(count + sums.label.length, Math.ceil(1.5 * count));
-    if (count + rows.length > columns.label.length) columns = resize(columns, wanted);
-    for (const row of rows) writeRow(columns, count++, sums, row);
+    columns ??= createColumns(highestLabel ?? sums.label.length, sums);
+    for (const row of rows) writeRow(columns, highestLabel === undefined ? row : sums.label[row] - 1, sums, row);
+    count += rows.length;
   }
-  const table = resize(columns, count);
-  await sortByLabel(table);
-  return table;
+  return count < columns.label.length ? closeGaps(columns, count) : columns;
 }

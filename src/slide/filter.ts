@@ -78,7 +78,7 @@ export async function filterSlide(
   const renamed = labelsAfterFilter(label, stays, reindex);
   const map = LabelMap.from(label, renamed);
   const cpu = await createContext({ backend: 'cpu', poolBytes: 0 });
-  const { mayHaveLabels, endTest, owners } = traitsOf(labels);
+  const { mayHaveLabels, endTest, highestLabel, owners } = traitsOf(labels);
   const filtered = derive(ctx, layoutLike(labels, 'uint32'), options, {
     // The map may be far larger than a tile, so the tile comes to the map.
     async plan(runner, request) {
@@ -91,7 +91,7 @@ export async function filterSlide(
     },
     mayHaveLabels,
     input: { source: labels },
-    endTest: reindex ? undefined : endTest,
+    ...(!reindex && { endTest, highestLabel }),
     owners: owners && (() => relabelOwners(owners(), map, !reindex)),
   });
   return Object.assign(filtered, { count: renamed.filter(Boolean).length });

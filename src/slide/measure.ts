@@ -100,8 +100,8 @@ export async function measureSlide(
   options: SlideMeasureOptions = {},
 ): Promise<Measurements> {
   const source = toLabelSource(ctx, 'labels', labels, image);
-  const { mostLabels, owners } = traitsOf(source);
-  const columns = await collectColumns(sumSlide(ctx, source, image, options), mostLabels);
+  const { highestLabel, owners } = traitsOf(source);
+  const columns = await collectColumns(sumSlide(ctx, source, image, options), highestLabel);
   await yieldToEventLoop();
   return toMeasurements(columns, owners?.());
 }

@@ -2,18 +2,20 @@ import { checkInteger, checkNumber, checkOptions } from '../core/checks.js';
 import { CytotileError } from '../core/errors.js';
 import { GrowingArray } from '../core/growing-array.js';
 import { countAtMost } from '../core/math.js';
+import { pacer } from '../core/pacer.js';
 import { contains, copyOverlap, createPixels, grow, intersect, type Pixels, type Rect } from '../core/pixels.js';
 import type { TileRequest, TileSource } from '../core/source.js';
 import { checkParameters, type SegmentParameters } from '../ops/segment/steps.js';
 import type { Context } from '../runtime/context.js';
 import { relativeTo } from './run/grid.js';
 import { regionOf, type SlideOptions } from './run/options.js';
-import { Runner } from './run/runner.js';
+import { Runner, type Pass } from './run/runner.js';
 import { bytesPerPixel } from './run/tile-size.js';
 import { liesWithin } from './run/traits.js';
 import { checkOneChannel, derive, layoutLike } from './sources/derive.js';
 import { slideOtsu } from './statistics.js';
 import { UNKNOWN, type SegmentTileArgs, type SlideSeeds } from './tasks/segment-tasks.js';
+import type { TaskArgs } from './tasks/tasks.js';
 
 export interface SlideSegmentOptions extends Partial<SegmentParameters>, SlideOptions {
   /** Foreground lies above this. Default: Otsu's over the whole slide or region, which takes a pass or two. */
@@ -30,6 +32,17 @@ export type SlideSegmentation = TileSource & { count: number; seeds: Float64Arra
 
 /** Enough for cells some 60 pixels across. */
 const FIRST_REACH = 40;
+
+/** Copying the candidates of millions of cells in one go would block the page. */
+async function joinInTurns(parts: Float64Array[]): Promise<Float64Array> {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  const pace = pacer('Joining', {});
+  for (let i = 0, at = 0; i < parts.length; at += parts[i++].length) {
+    await pace(i, parts.length);
+    joined.set(parts[i], at);
+  }
+  return joined;
+}
 
 class Segmenter {
   /** How far from a window's edge the core, and the dilated core, are as they would be in the whole slide. */
@@ -54,8 +67,21 @@ class Segmenter {
     this.regionMargin = this.coreMargin + Math.ceil(settings.dilation);
   }
 
+  async findSeeds(runner: Runner, pass: Pass): Promise<SlideSeeds> {
+    const candidates: Float64Array[] = [];
+    const search = (tile: Rect, signal: AbortSignal): Promise<Float64Array> =>
+      this.findCandidates(runner, tile, signal);
+    for await (const [found] of runner.tiles('Finding cells', pass, search)) candidates.push(found);
+    const { minDistance } = this.settings;
+    const gather = async (): Promise<TaskArgs<'pickSeeds'>> => ({
+      candidates: await joinInTurns(candidates),
+      minDistance,
+    });
+    return runner.runOnHost('pickSeeds', gather, runner.options.signal);
+  }
+
   /** x, y and squared depth of the tile's candidates. They are exact once the halo is deeper than anything in the tile. */
-  findCandidates(runner: Runner, tile: Rect, signal: AbortSignal): Promise<Float64Array> {
+  private findCandidates(runner: Runner, tile: Rect, signal: AbortSignal): Promise<Float64Array> {
     const { minDistance, peakRadius } = this.settings;
     const inner = intersect(tile, grow(this.area, -minDistance));
     if (inner.width * inner.height === 0) return Promise.resolve(new Float64Array());
@@ -161,23 +187,13 @@ export async function segmentSlide(
       : checkNumber('threshold', options.threshold);
 
   const segmenter = new Segmenter(source, area, { ...parameters, threshold }, maxRegionSize);
-  const candidates = new GrowingArray(Float64Array);
-  for await (const [found] of runner.tiles('Finding cells', pass, (tile, signal) =>
-    segmenter.findCandidates(runner, tile, signal),
-  )) {
-    candidates.append(found);
-  }
-  const picked = await runner.runOnHost(
-    'pickSeeds',
-    { candidates: candidates.view(), minDistance: parameters.minDistance },
-    options.signal,
-  );
+  const picked = await segmenter.findSeeds(runner, pass);
 
   const layout = { ...layoutLike(source, 'uint32'), levels: source.levels.slice(0, 1), tileSize: pass.grid.tileSize };
   const labels = derive(ctx, layout, options, {
     plan: async (reader, request) => ({ op: 'pixels', pixels: await segmenter.label(reader, picked, request) }),
     mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
-    mostLabels: picked.seeds.length / 2,
+    highestLabel: picked.seeds.length / 2,
     // A cell is connected, so one that does not reach a seam does not go on beyond it. A region may cut it apart.
     endTest: (within) => (contains(within, area) ? (_, seen, visited) => liesWithin(seen, 0, visited, 1) : undefined),
   });

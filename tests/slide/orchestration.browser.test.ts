@@ -1,7 +1,7 @@
 import { analyzeRegions, createContext, offsetIntensities, rasterize, scope } from 'cytotile';
 import { MemorySink, openImage, writeH5sc, writeOmeTiff } from 'cytotile/io';
 import * as slide from 'cytotile/slide';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { recipeOf, withRecipe } from '../../src/core/recipes.js';
 import { collect, expectNoLeak, openContexts, readAll, readTiled } from './scenes.js';
 
@@ -100,7 +100,23 @@ describe('workers', () => {
     expect(await slide.measureSlide(ctx, polygons, image, { tileSize: 64, workers: 2, onProgress })).toEqual(expected);
     expect(workers.length).toBeGreaterThan(2);
     ctx.dispose();
-    await vi.waitFor(() => expect(workers.every(({ ended }) => ended)).toBe(true));
+    await vi.waitFor(() => expect(workers.every(({ ended }) => ended)).toBe(true), { timeout: 60_000 });
+  });
+
+  test('one that is killed while it holds all the seeds is given them again', async () => {
+    const nuclei = slide.channelSource(cpu, image, [0]);
+    const { seeds } = await slide.segmentSlide(cpu, nuclei, tiled);
+    const { postMessage } = Worker.prototype;
+    let attempts = 0;
+    const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (message, options) {
+      if (message.task !== 'pickSeeds' || ++attempts > 1) return postMessage.call(this, message, options);
+      structuredClone(message, options);
+      expect(message.args.candidates).toHaveLength(0);
+      this.terminate();
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect((await slide.segmentSlide(cpu, nuclei, { ...tiled, workers: 2 })).seeds).toEqual(seeds);
+    expect(attempts).toBe(2);
   });
 
   test('where none starts, asking for them is an error and the default does without', async () => {

@@ -188,6 +188,15 @@ describe.each(['cpu', 'gpu'])('a slide in tiles on the %s gives what one image g
     }
   });
 
+  check('measurements of filtered polygons, by ascending label', [scenes(), fc.boolean()], async (scene, reindex) => {
+    const options = { min: 20, max: 300, reindex, tileSize: scene.tileSize };
+    const labels = await slide.filterSlide(ctx, slide.polygonSource(ctx, stars(scene), { levels: [scene] }), options);
+    const expected = await untiled(async (cpu) =>
+      one.measure(cpu, await one.filterBySize(cpu, await one.rasterize(cpu, stars(scene), scene), options)),
+    );
+    expect(await slide.measureSlide(ctx, labels, undefined, options)).toEqual(expected);
+  });
+
   check('single cells', [scenes(), fc.boolean(), fc.integer({ min: 1, max: 5 })], async (scene, pad, maxBatchSize) => {
     const [image, nuclei] = [noiseImage(scene), await starLabels(scene)];
     const cytosol = await untiled((cpu) => one.expandLabels(cpu, nuclei, { distance: 3 }));

@@ -10,6 +10,7 @@ import { checkContext, Context } from '../../runtime/context.js';
 import type { Plan } from '../tasks/plan.js';
 import { runTask, type TaskArgs, type TaskName, type TaskResult } from '../tasks/tasks.js';
 import { Grid } from './grid.js';
+import { buffersOf } from './messages.js';
 import { checkSlideOptions, DEFAULT_MEMORY, type SlideOptions } from './options.js';
 import { DEFAULT_RETRIES, readTile } from './read-tile.js';
 import { liveContext, mayRecover, resourcesOf } from './resources.js';
@@ -20,6 +21,9 @@ import { traitsOf } from './traits.js';
 const MAX_RESTARTS = 3;
 /** Work on fewer pixels is done sooner than a worker starts. */
 const SMALL_JOB = 2 ** 20;
+
+/** Arguments too large to copy without blocking a page are made anew for each attempt, and moved to the worker. */
+type Arguments<N extends TaskName> = TaskArgs<N> | (() => Promise<TaskArgs<N>>);
 
 /** A grid, and how many of its tiles the budget lets be in flight. */
 export interface Pass {
@@ -100,7 +104,7 @@ export class Runner {
   }
 
   /** In a worker if there is one, for tasks that have no use for a GPU. */
-  runOnHost<N extends TaskName>(name: N, args: TaskArgs<N>, signal?: AbortSignal): Promise<TaskResult<N>> {
+  runOnHost<N extends TaskName>(name: N, args: Arguments<N>, signal?: AbortSignal): Promise<TaskResult<N>> {
     return this.attempt(name, args, signal, () => true);
   }
 
@@ -135,14 +139,16 @@ export class Runner {
 
   private async attempt<N extends TaskName>(
     name: N,
-    args: TaskArgs<N>,
+    given: Arguments<N>,
     signal: AbortSignal | undefined,
     inWorker: () => boolean,
   ): Promise<TaskResult<N>> {
     for (let restarts = 0; ; restarts++) {
       this.live = await liveContext(this.ctx);
+      const args = typeof given === 'function' ? await given() : given;
+      const transfer = args === given ? [] : [...buffersOf(args)];
       try {
-        if (this.pool && inWorker()) return (await this.pool.run(name, args, signal)) as TaskResult<N>;
+        if (this.pool && inWorker()) return (await this.pool.run(name, args, signal, transfer)) as TaskResult<N>;
         await yieldToEventLoop();
         throwIfAborted(signal);
         return await runTask(this.live, name, args);

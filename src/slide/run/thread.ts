@@ -3,7 +3,7 @@ import { messageOf } from '../../core/errors.js';
 import type { FromWorker, ToWorker } from './messages.js';
 
 export interface Thread {
-  post(message: ToWorker): void;
+  post(message: ToWorker, transfer?: ArrayBuffer[]): void;
   /** In Node, only a busy thread keeps the process alive. */
   setBusy(busy: boolean): void;
   end(): void;
@@ -44,7 +44,7 @@ async function startNodeThread(events: ThreadEvents): Promise<Thread> {
   worker.on('error', (error) => events.death(messageOf(error)));
   worker.on('exit', (code) => events.death(`it exited with code ${code}`));
   return {
-    post: (message) => worker.postMessage(message),
+    post: (message, transfer) => worker.postMessage(message, transfer),
     setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
     end: () => void worker.terminate(),
   };
@@ -64,7 +64,11 @@ function startWebWorker(events: ThreadEvents): Thread {
     if ('ready' in data && data.lock) void navigator.locks.request(data.lock, () => events.death('it was ended'));
     events.message(data);
   };
-  return { post: (message) => worker.postMessage(message), setBusy: () => {}, end: () => worker.terminate() };
+  return {
+    post: (message, transfer) => worker.postMessage(message, { transfer }),
+    setBusy: () => {},
+    end: () => worker.terminate(),
+  };
 }
 
 export async function startThread(events: ThreadEvents): Promise<Thread> {

@@ -31,8 +31,8 @@ export interface Traits {
   input?: { source: TileSource; halo?: number };
   /** The test for a run over `area`, if there is one. */
   endTest?: (area: Rect) => EndTest | undefined;
-  /** No more different labels than this. */
-  mostLabels?: number;
+  /** Only where the labels count up from 1. A source with an end test must have it. */
+  highestLabel?: number;
   owners?: () => LabelOwners;
 }
 

@@ -41,14 +41,14 @@ class Slot {
     }));
   }
 
-  async run(task: string, args: object, signal?: AbortSignal): Promise<unknown> {
+  async run(task: string, args: object, signal?: AbortSignal, transfer?: ArrayBuffer[]): Promise<unknown> {
     const id = this.nextId++;
     let thread: Thread | undefined;
     this.load++;
     try {
       thread = await raceAbort(this.start(), signal);
       thread.setBusy(true);
-      thread.post({ id, task, args });
+      thread.post({ id, task, args }, transfer);
       return await raceAbort(new Promise((resolve, reject) => this.jobs.set(id, { resolve, reject })), signal);
     } finally {
       if (signal?.aborted) thread?.post({ id, cancel: true });
@@ -87,10 +87,11 @@ export class WorkerPool implements Workers {
     );
   }
 
-  async run(task: string, args: object, signal?: AbortSignal): Promise<unknown> {
+  async run(task: string, args: object, signal?: AbortSignal, transfer?: ArrayBuffer[]): Promise<unknown> {
     if (this.disposed) throw new CytotileError('disposed', 'The worker pool was disposed. Create a new one.');
     throwIfAborted(signal);
-    return this.slots.reduce((least, slot) => (slot.load < least.load ? slot : least)).run(task, args, signal);
+    const idlest = this.slots.reduce((least, slot) => (slot.load < least.load ? slot : least));
+    return idlest.run(task, args, signal, transfer);
   }
 
   dispose(): void {

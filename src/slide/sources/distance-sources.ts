@@ -19,7 +19,7 @@ export function expandedSource(
   checkOneChannel('labels', labels);
   const distance = checkNumber('distance', checkOptions(options).distance ?? 1, 0, MAX_DISTANCE);
   const halo = Math.ceil(distance);
-  const { mayHaveLabels, endTest, mostLabels, owners } = traitsOf(labels);
+  const { mayHaveLabels, endTest, highestLabel, owners } = traitsOf(labels);
   return derive(ctx, layoutLike(labels, 'uint32'), options, {
     async plan(runner, request) {
       const scaled = distance / downsampleOf(labels, request.level);
@@ -35,7 +35,7 @@ export function expandedSource(
           hasEnded(label, seen, [minX + halo, minY + halo, maxX - halo, maxY - halo]))
       );
     },
-    mostLabels,
+    highestLabel,
     owners,
   });
 }

@@ -55,7 +55,7 @@ export function labeledPolygonSource(
     mayHaveLabels: (rect) => featuresInWindow(packed, mappingAt(0), rect).length > 0,
     endTest: () =>
       labeling.labels ? undefined : (label, _, visited) => liesWithin(packed.bounds, 4 * (label - 1), visited),
-    mostLabels: packed.count,
+    highestLabel: labeling.labels ? undefined : packed.count,
     owners: () => ownersOf(packed, labeling),
   });
   checkSource('like', source);
