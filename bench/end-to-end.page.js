@@ -15,7 +15,7 @@ export async function measureFiles() {
   marks.push(performance.now());
   const cells = await measureSlide(ctx, polygons, image);
   marks.push(performance.now());
-  await writeCsv(new MemorySink(), toTable(cells));
+  await writeCsv(new MemorySink(), await toTable(cells));
   marks.push(performance.now());
   ctx.dispose();
   const [opening, measuring, writing] = marks.slice(1).map((mark, i) => (mark - marks[i]) / 1000);

@@ -20,7 +20,7 @@ export async function writeMeasurements(
   const cells = await measureSlide(ctx, labels, image, { ...slideOptions, median: flags.has('median') });
   // With a region, most polygons without a pixel simply lie outside it.
   const uncovered = !slideOptions.region;
-  const table = toTable(cells, { channelNames: image.channelNames, pixelSize: image.pixelSize, uncovered });
+  const table = await toTable(cells, { channelNames: image.channelNames, pixelSize: image.pixelSize, uncovered });
   await (ending === '.parquet' ? writeParquet : writeCsv)(path, table, slideOptions);
   const empty = cells.uncovered.label.length;
   const fate = uncovered

@@ -2,11 +2,12 @@ import { throwIfAborted } from './errors.js';
 import { yieldToEventLoop, type ProgressOptions } from './progress.js';
 
 const TURN_MILLISECONDS = 20;
+const ROWS_A_STEP = 2 ** 16;
 
 export type Pace = (done: number, total: number) => Promise<void>;
 
 /** A function to await between steps of long work: it reports progress, lets the page run and notices cancelling. */
-export function pacer(stage: string, { signal, onProgress }: ProgressOptions): Pace {
+export function pacer(stage = '', { signal, onProgress }: ProgressOptions = {}): Pace {
   let turnStart = performance.now();
   return async (done, total) => {
     onProgress?.({ stage, done, total });
@@ -16,4 +17,12 @@ export function pacer(stage: string, { signal, onProgress }: ProgressOptions): P
     }
     throwIfAborted(signal);
   };
+}
+
+/** Calls `step` for slices of `count` rows, each short enough for a turn even where it first touches fresh memory. */
+export async function inTurns(pace: Pace, count: number, step: (first: number, end: number) => void): Promise<void> {
+  for (let first = 0; first < count; first += ROWS_A_STEP) {
+    await pace(first, count);
+    step(first, Math.min(count, first + ROWS_A_STEP));
+  }
 }

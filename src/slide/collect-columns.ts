@@ -1,4 +1,4 @@
-import { pacer } from '../core/pacer.js';
+import { inTurns, pacer } from '../core/pacer.js';
 import { createColumns, listColumns, mapColumns, writeRow, type MeasuredColumns } from '../ops/measure/columns.js';
 import type { LabelSums } from '../ops/measure/sums.js';
 
@@ -11,11 +11,12 @@ export interface Finished {
 /** Moves the `count` rows that have a label to the top. Label n must be in row n − 1. */
 async function closeGaps(columns: MeasuredColumns, count: number): Promise<MeasuredColumns> {
   const { label } = columns;
-  const pace = pacer('Closing gaps', {});
+  const pace = pacer();
   for (let from = 0, to = 0; to < count; from++) if (label[from] !== 0) label[to++] = label[from];
   for (const values of listColumns(columns)) {
-    await pace(0, 1);
-    for (let row = 0; row < count; row++) values[row] = values[label[row] - 1];
+    await inTurns(pace, count, (first, end) => {
+      for (let row = first; row < end; row++) values[row] = values[label[row] - 1];
+    });
   }
   // A view saves a copy, unless it would keep much more alive.
   return mapColumns(columns, (values) =>

@@ -102,7 +102,6 @@ export async function measureSlide(
   const source = toLabelSource(ctx, 'labels', labels, image);
   const { highestLabel, owners } = traitsOf(source);
   const columns = await collectColumns(sumSlide(ctx, source, image, options), highestLabel);
-  await yieldToEventLoop();
   return toMeasurements(columns, owners?.());
 }
 

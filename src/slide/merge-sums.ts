@@ -45,7 +45,7 @@ function uniteLabels(lists: readonly Uint32Array[]): Uint32Array {
 
 /** Adds up sums from tiles, which it spoils. Medians do not add up: that of a label in several tiles becomes NaN. */
 export async function mergeSums(parts: readonly LabelSums[], channels: number, median: boolean): Promise<LabelSums> {
-  const pace = pacer('Merging', {});
+  const pace = pacer();
   const label = uniteLabels(parts.map((part) => part.label));
   const perChannel = (stride: number): Float64Array[] =>
     range(channels).map(() => new Float64Array(label.length * stride));

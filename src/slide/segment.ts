@@ -36,7 +36,7 @@ const FIRST_REACH = 40;
 /** Copying the candidates of millions of cells in one go would block the page. */
 async function joinInTurns(parts: Float64Array[]): Promise<Float64Array> {
   const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  const pace = pacer('Joining', {});
+  const pace = pacer();
   for (let i = 0, at = 0; i < parts.length; at += parts[i++].length) {
     await pace(i, parts.length);
     joined.set(parts[i], at);

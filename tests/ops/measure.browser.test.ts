@@ -157,7 +157,7 @@ describe('the polygons behind the rows', () => {
       measure(ctx, await rasterize(ctx, polygons, size), image),
     );
     const columnsOf = ({ columns }) => Object.fromEntries(columns.map(({ name, values }) => [name, values]));
-    const table = toTable(cells, { channelNames: ['DAPI', 'x'], pixelSize: { x: 0.5, y: 0.5 } });
+    const table = await toTable(cells, { channelNames: ['DAPI', 'x'], pixelSize: { x: 0.5, y: 0.5 } });
     expect(table.rowCount).toBe(6);
     expect(Object.keys(columnsOf(table))).toHaveLength(table.columns.length);
     expectClose(columnsOf(table), {
@@ -169,6 +169,6 @@ describe('the polygons behind the rows', () => {
       min_x: [NaN, 0, NaN, 5, NaN, NaN],
       mean_DAPI: [NaN, 3, NaN, 3, NaN, NaN],
     });
-    expectClose(columnsOf(toTable(cells, { uncovered: false })), { id: ['a', 4], sum_1: [20, 45] });
+    expectClose(columnsOf(await toTable(cells, { uncovered: false })), { id: ['a', 4], sum_1: [20, 45] });
   });
 });

@@ -213,7 +213,7 @@ test.each([
     'invalid-argument',
     'createWorkerPool',
   ],
-  ['a table of a promise', async () => c.toTable(Promise.resolve()), 'invalid-argument', 'not awaited'],
+  ['a table of a promise', () => c.toTable(Promise.resolve()), 'invalid-argument', 'not awaited'],
   ['half a point', (ctx) => c.voronoiTransform(ctx, [1, 2, 3], SIZE), 'invalid-argument', 'points'],
   ['a negative label', (ctx) => c.measure(ctx, withValue(Int32Array, -1)), 'invalid-image', '(3, 1)'],
   ['a fractional label', (ctx) => c.expandLabels(ctx, withValue(Float32Array, 1.5)), 'invalid-image', '1.5'],

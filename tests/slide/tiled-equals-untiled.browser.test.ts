@@ -78,8 +78,8 @@ describe.each(['cpu', 'gpu'])('a slide in tiles on the %s gives what one image g
   check('streamed measurements: every polygon comes once', [scenes()], async (scene) => {
     const source = imageSource(noiseImage(scene));
     const labels = slide.expandedSource(ctx, slide.polygonSource(ctx, stars(scene), source), { distance: 3.5 });
-    const rowsOf = (cells) => {
-      const { rowCount, columns } = one.toTable(cells);
+    const rowsOf = async (cells) => {
+      const { rowCount, columns } = await one.toTable(cells);
       return Array.from({ length: rowCount }, (_, row) => columns.map(({ values }) => values[row]).join());
     };
     const expected = await untiled(async (cpu) =>
@@ -90,7 +90,7 @@ describe.each(['cpu', 'gpu'])('a slide in tiles on the %s gives what one image g
       ),
     );
     const batches = await collect(slide.streamMeasurements(ctx, labels, source, { tileSize: scene.tileSize }));
-    expect(batches.flatMap(rowsOf).sort()).toEqual(rowsOf(expected).sort());
+    expect((await Promise.all(batches.map(rowsOf))).flat().sort()).toEqual((await rowsOf(expected)).sort());
   });
 
   check('derived sources', [scenes(), fc.constantFrom(0, 2.5, 9, 40)], async (scene, distance) => {

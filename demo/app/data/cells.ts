@@ -35,22 +35,30 @@ export interface Cells extends Outlined {
 
 const GREY_WEIGHTS = [0.2125, 0.7154, 0.0721];
 const WHITE: Partial<Record<TileSource['dtype'], number>> = { uint8: 255, uint16: 65535 };
+const ROWS_A_TURN = 2 ** 19;
 const FIRST_COLUMNS = [/^id$/, /^class$/, /^area/, /^mean_/, /./];
 
 export function workersOf({ region, labels }: Outlined): Workers {
   return workersFor(region ?? labels.levels[0]);
 }
 
-function tabulate(measured: Measurements, { source, channelNames, isRgb }: Slide): Table {
-  const { rowCount, columns } = toTable(measured, { channelNames, pixelSize: source.pixelSize });
+async function greyOf(means: Column[], white: number): Promise<Float64Array> {
+  const [red, green, blue] = means.map(({ values }) => values as Float64Array);
+  const [r, g, b] = GREY_WEIGHTS.map((weight) => weight / white);
+  const grey = new Float64Array(red.length);
+  for (let first = 0; first < grey.length; first += ROWS_A_TURN) {
+    await letPageBreathe();
+    const end = Math.min(grey.length, first + ROWS_A_TURN);
+    for (let row = first; row < end; row++) grey[row] = r * red[row] + g * green[row] + b * blue[row];
+  }
+  return grey;
+}
+
+async function tabulate(measured: Measurements, { source, channelNames, isRgb }: Slide): Promise<Table> {
+  const { rowCount, columns } = await toTable(measured, { channelNames, pixelSize: source.pixelSize });
   if (isRgb) {
     const means = columns.filter(({ name }) => name.startsWith('mean_'));
-    const values = new Float64Array(rowCount);
-    GREY_WEIGHTS.forEach((weight, c) => {
-      const [mean, factor] = [means[c].values as Float64Array, weight / (WHITE[source.dtype] ?? 1)];
-      for (let row = 0; row < rowCount; row++) values[row] += factor * mean[row];
-    });
-    columns.unshift({ name: 'mean_grey', values });
+    columns.unshift({ name: 'mean_grey', values: await greyOf(means, WHITE[source.dtype] ?? 1) });
   }
   const rank = ({ name }: Column): number => FIRST_COLUMNS.findIndex((pattern) => pattern.test(name));
   return { rowCount, columns: columns.sort((a, b) => rank(a) - rank(b)) };
@@ -66,8 +74,7 @@ export async function measureCells(
 ): Promise<Omit<Cells, 'verb' | 'seconds' | 'repeat'>> {
   const options = { ...job.step('Measuring', from), region: outlined.region, workers: workersOf(outlined) };
   const measured = await measureSlide(ctx, outlined.labels, slide.source, options);
-  await letPageBreathe();
-  const table = tabulate(measured, slide);
+  const table = await tabulate(measured, slide);
   await letPageBreathe();
   const notes = [...outlined.notes];
   const missing = measured.uncovered.label.length;
@@ -76,7 +83,7 @@ export async function measureCells(
       `No pixel is covered by ${formatCount(missing, 'outline')} (outside the image, too small, or hidden by others), listed with an area of 0.`,
     );
   }
-  const hasClasses = measured.class.some((name) => name !== null);
+  const hasClasses = outlined.polygons?.classes.some((name) => name !== null) ?? false;
   return {
     ...outlined,
     notes,

@@ -1,4 +1,5 @@
 import { positionIn } from '../../core/math.js';
+import { inTurns, pacer } from '../../core/pacer.js';
 import type { PolygonIdentity } from '../../core/polygons.js';
 import type { LabelOwners } from '../../runtime/raster.js';
 import { createColumns, writeRow, type MeasuredColumns } from './columns.js';
@@ -18,35 +19,40 @@ export interface Measurements extends Identities, MeasuredColumns {
   uncovered: Identities;
 }
 
-function identify(label: Uint32Array, owners?: LabelOwners): Identities & { uncovered: Identities } {
-  const present: Identities = { label, id: new Array(label.length), class: new Array(label.length).fill(null) };
-  for (let row = 0; row < label.length; row++) present.id[row] = label[row];
-  if (!owners) return { ...present, uncovered: { label: new Uint32Array(), id: [], class: [] } };
-  const missing: number[] = [];
-  // Backwards, so that the first of several polygons with one label names its row.
-  for (let owner = owners.labels.length - 1; owner >= 0; owner--) {
-    const row = positionIn(label, owners.labels[owner]);
-    if (row < 0) {
-      missing.push(owner);
-    } else {
-      present.id[row] = owners.ids[owner] ?? label[row];
-      present.class[row] = owners.classes[owner];
+async function identify(label: Uint32Array, owners?: LabelOwners): Promise<Identities & { uncovered: Identities }> {
+  const pace = pacer();
+  const id: Identities['id'] = new Array(label.length);
+  await inTurns(pace, label.length, (first, end) => {
+    for (let row = first; row < end; row++) id[row] = label[row];
+  });
+  const present: Identities = { label, id, class: new Array(label.length) };
+  await inTurns(pace, label.length, (first, end) => present.class.fill(null, first, end));
+  const { labels = [], ids = [], classes = [] } = owners ?? {};
+  const isNamed = new Uint8Array(owners ? label.length : 0);
+  const missing = { label: [] as number[], id: [] as Identities['id'], class: [] as Identities['class'] };
+  await inTurns(pace, labels.length, (first, end) => {
+    for (let owner = first; owner < end; owner++) {
+      const row = positionIn(label, labels[owner]);
+      if (row < 0) {
+        missing.label.push(labels[owner]);
+        missing.id.push(ids[owner] ?? labels[owner]);
+        missing.class.push(classes[owner]);
+      } else if (!isNamed[row]) {
+        // The first of several polygons with one label names its row.
+        isNamed[row] = 1;
+        id[row] = ids[owner] ?? label[row];
+        present.class[row] = classes[owner];
+      }
     }
-  }
-  missing.reverse();
-  const uncovered = {
-    label: Uint32Array.from(missing, (owner) => owners.labels[owner]),
-    id: missing.map((owner) => owners.ids[owner] ?? owners.labels[owner]),
-    class: missing.map((owner) => owners.classes[owner]),
-  };
-  return { ...present, uncovered };
+  });
+  return { ...present, uncovered: { ...missing, label: new Uint32Array(missing.label) } };
 }
 
-export function toMeasurements(columns: MeasuredColumns, owners?: LabelOwners): Measurements {
-  return { count: columns.label.length, ...identify(columns.label, owners), ...columns };
+export async function toMeasurements(columns: MeasuredColumns, owners?: LabelOwners): Promise<Measurements> {
+  return { count: columns.label.length, ...(await identify(columns.label, owners)), ...columns };
 }
 
-export function finishMeasurements(sums: LabelSums, owners?: LabelOwners): Measurements {
+export function finishMeasurements(sums: LabelSums, owners?: LabelOwners): Promise<Measurements> {
   const columns = createColumns(sums.label.length, sums);
   for (let row = 0; row < sums.label.length; row++) writeRow(columns, row, sums, row);
   return toMeasurements(columns, owners);

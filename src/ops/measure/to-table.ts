@@ -1,4 +1,6 @@
 import { checkOptions, invalidArgument } from '../../core/checks.js';
+import { range } from '../../core/math.js';
+import { inTurns, pacer, type Pace } from '../../core/pacer.js';
 import { checkPixelSize, type PixelSize } from '../../core/source.js';
 import type { Column, Table } from '../../core/table.js';
 import type { Measurements } from './measurements.js';
@@ -23,7 +25,11 @@ export function distinctChannelNames(count: number, channelNames: readonly strin
   });
 }
 
-function micrometreColumns(cells: Measurements, { x, y }: PixelSize): [string, Float64Array][] {
+async function micrometreColumns(
+  pace: Pace,
+  cells: Measurements,
+  { x, y }: PixelSize,
+): Promise<[string, Float64Array][]> {
   const columns: [string, Float64Array, number][] = [
     ['area_um2', cells.area, x * y],
     ['centroid_x_um', cells.centroidX, x],
@@ -36,36 +42,53 @@ function micrometreColumns(cells: Measurements, { x, y }: PixelSize): [string, F
       ['minor_axis_um', cells.minorAxis, Math.sqrt(x * y)],
     );
   }
-  return columns.map(([name, values, scale]) => {
+  const results: [string, Float64Array][] = [];
+  for (const [name, values, scale] of columns) {
     const scaled = new Float64Array(values.length);
-    for (let row = 0; row < values.length; row++) scaled[row] = values[row] * scale;
-    return [name, scaled];
-  });
+    await inTurns(pace, values.length, (first, end) => {
+      for (let row = first; row < end; row++) scaled[row] = values[row] * scale;
+    });
+    results.push([name, scaled]);
+  }
+  return results;
 }
 
-/** Merges rows for the uncovered polygons in, by label. */
-function addUncovered(columns: Column[], { label, count, uncovered }: Measurements): Column[] {
-  const labelOf = (row: number): number => (row < count ? label[row] : uncovered.label[row - count]);
-  const order = Uint32Array.from({ length: count + uncovered.label.length }, (_, row) => row);
-  order.sort((a, b) => labelOf(a) - labelOf(b));
-  return columns.map(({ name, values }) => {
-    if (name === 'label') return { name, values: order.map(labelOf) };
-    if (name === 'id' || name === 'class') {
-      return { name, values: Array.from(order, (row) => (row < count ? values[row] : uncovered[name][row - count])) };
-    }
-    const merged = new Float64Array(order.length).fill(name === 'area' || name === 'area_um2' ? 0 : NaN);
-    for (let i = 0; i < order.length; i++) if (order[i] < count) merged[i] = values[order[i]] as number;
-    return { name, values: merged };
-  });
+/** The rows by ascending label, where those of the uncovered polygons count on from the others. */
+function mergeRows({ label, count, uncovered }: Measurements): Uint32Array {
+  const extra = range(uncovered.label.length).sort((a, b) => uncovered.label[a] - uncovered.label[b]);
+  const order = new Uint32Array(count + extra.length);
+  for (let at = 0, row = 0, next = 0; at < order.length; at++) {
+    const isExtra = next < extra.length && (row === count || uncovered.label[extra[next]] < label[row]);
+    order[at] = isExtra ? count + extra[next++] : row++;
+  }
+  return order;
+}
+
+async function addUncovered(pace: Pace, columns: Column[], cells: Measurements): Promise<Column[]> {
+  const { count, uncovered } = cells;
+  const order = mergeRows(cells);
+  const results: Column[] = [];
+  for (const { name, values } of columns) {
+    const known = name === 'label' || name === 'id' || name === 'class' ? uncovered[name] : null;
+    const blank = name === 'area' || name === 'area_um2' ? 0 : NaN;
+    const merged = name === 'label' ? new Uint32Array(order.length) : new (known ? Array : Float64Array)(order.length);
+    await inTurns(pace, order.length, (first, end) => {
+      for (let at = first; at < end; at++)
+        merged[at] = order[at] < count ? values[order[at]] : known ? known[order[at] - count] : blank;
+    });
+    results.push({ name, values: merged });
+  }
+  return results;
 }
 
 /** Measurements as flat, named columns, for `writeCsv`, `writeParquet` or a grid on a page. */
-export function toTable(cells: Measurements, options: TableOptions = {}): Table {
+export async function toTable(cells: Measurements, options: TableOptions = {}): Promise<Table> {
   const { channelNames = [], uncovered = true } = checkOptions(options);
   const pixelSize = checkPixelSize(options.pixelSize);
   if (!cells?.channels) throw invalidArgument('cells', cells, 'the result of measure or measureSlide');
   if (!Array.isArray(channelNames)) throw invalidArgument('channelNames', channelNames, 'a list of names');
   const names = distinctChannelNames(cells.channels.length, channelNames);
+  const pace = pacer();
   const entries: [string, Column['values']][] = [
     ['id', cells.id],
     ['class', cells.class],
@@ -78,7 +101,7 @@ export function toTable(cells: Measurements, options: TableOptions = {}): Table 
     ['max_y', cells.maxY],
     ['major_axis', cells.majorAxis],
     ['minor_axis', cells.minorAxis],
-    ...(pixelSize ? micrometreColumns(cells, pixelSize) : []),
+    ...(pixelSize ? await micrometreColumns(pace, cells, pixelSize) : []),
     ['label', cells.label],
   ];
   const taken = new Set(entries.map(([name]) => name));
@@ -91,5 +114,5 @@ export function toTable(cells: Measurements, options: TableOptions = {}): Table 
   });
   const columns = entries.map(([name, values]) => ({ name, values }));
   const extra = uncovered ? cells.uncovered.label.length : 0;
-  return { rowCount: cells.count + extra, columns: extra > 0 ? addUncovered(columns, cells) : columns };
+  return { rowCount: cells.count + extra, columns: extra > 0 ? await addUncovered(pace, columns, cells) : columns };
 }
