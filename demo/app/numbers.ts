@@ -1,14 +1,12 @@
 import type { Rect, Size } from 'cytotile';
 
-const MOST_SAMPLES = 2 ** 16;
-
 export function clamp(value: number, low: number, high: number): number {
   return Math.max(low, Math.min(value, high));
 }
 
-/** Up to 65,536 finite values from all over a list, ascending: enough for display limits, and quick to sort. */
-export function sortedSample(values: ArrayLike<number>): Float64Array {
-  const count = Math.min(values.length, MOST_SAMPLES);
+/** Finite values from all over a list, ascending. The default is enough for display limits, and quick to sort. */
+export function sortedSample(values: ArrayLike<number>, most = 2 ** 16): Float64Array {
+  const count = Math.min(values.length, most);
   // Steps of the golden ratio, since even steps could land on a few columns of an image.
   const at = (i: number): number =>
     count === values.length ? i : Math.floor(((i * 0.6180339887) % 1) * values.length);

@@ -87,7 +87,7 @@ export async function filterSlide(
       await operate(cpu, async (work) =>
         relabelCpu((await toLabels(work, 'labels', work.input('labels', tile))).host(), map, false, data),
       );
-      return { op: 'pixels', pixels: { ...tile, data } };
+      return { op: 'pixels', pixels: { ...tile, data }, isOwn: true };
     },
     mayHaveLabels,
     input: { source: labels },

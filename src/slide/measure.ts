@@ -15,6 +15,7 @@ import { Runner } from './run/runner.js';
 import { bytesPerPixel } from './run/tile-size.js';
 import { above, traitsOf, type Box, type EndTest } from './run/traits.js';
 import { toLabelSource, type SlideLabels } from './sources/polygon-source.js';
+import { ownBuffers } from './tasks/plan.js';
 
 export interface SlideMeasureOptions extends SlideOptions {
   /** Also give each channel's exact median, for which tiles with labels on a seam are read twice. Default false. */
@@ -61,13 +62,15 @@ async function* sumSlide(
     const tiles = await runner.plans([labels], tile, signal);
     // Stored labels are looked at first, since they are far cheaper to read than the image.
     if (image && tiles[0].op === 'read')
-      tiles[0] = { op: 'pixels', pixels: await runner.run('pixels', { tiles }, signal) };
+      tiles[0] = { op: 'pixels', pixels: await runner.run('pixels', { tiles }, signal), isOwn: true };
     if (image && tiles[0].op === 'pixels' && isBlank(tiles[0].pixels)) return null;
     if (image) tiles.push(...(await runner.plans([image], tile, signal)));
-    return runner.run('measureTile', { tiles, x: tile.x, y: tile.y, median }, signal);
+    const transfer = tiles.flatMap(ownBuffers);
+    return runner.send('measureTile', { tiles, x: tile.x, y: tile.y, median }, { signal, transfer });
   };
   const open: LabelSums[] = [];
-  for await (const [sums, tile] of runner.tiles('Measuring', pass, measureTile)) {
+  const visit: typeof measureTile = (tile, signal) => runner.restarting(() => measureTile(tile, signal));
+  for await (const [sums, tile] of runner.tiles('Measuring', pass, visit)) {
     if (sums && hasEnded) {
       const [ended, rest] = splitSums(sums, hasEnded, [tile.x, tile.y, tile.x + tile.width, tile.y + tile.height]);
       open.push(rest);

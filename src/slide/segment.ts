@@ -15,7 +15,6 @@ import { liesWithin } from './run/traits.js';
 import { checkOneChannel, derive, layoutLike } from './sources/derive.js';
 import { slideOtsu } from './statistics.js';
 import { UNKNOWN, type SegmentTileArgs, type SlideSeeds } from './tasks/segment-tasks.js';
-import type { TaskArgs } from './tasks/tasks.js';
 
 export interface SlideSegmentOptions extends Partial<SegmentParameters>, SlideOptions {
   /** Foreground lies above this. Default: Otsu's over the whole slide or region, which takes a pass or two. */
@@ -34,7 +33,7 @@ export type SlideSegmentation = TileSource & { count: number; seeds: Float64Arra
 const FIRST_REACH = 40;
 
 /** Copying the candidates of millions of cells in one go would block the page. */
-async function joinInTurns(parts: Float64Array[]): Promise<Float64Array> {
+async function joinInTurns(parts: Float64Array[]): Promise<Float64Array<ArrayBuffer>> {
   const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   const pace = pacer();
   for (let i = 0, at = 0; i < parts.length; at += parts[i++].length) {
@@ -72,12 +71,11 @@ class Segmenter {
     const search = (tile: Rect, signal: AbortSignal): Promise<Float64Array> =>
       this.findCandidates(runner, tile, signal);
     for await (const [found] of runner.tiles('Finding cells', pass, search)) candidates.push(found);
-    const { minDistance } = this.settings;
-    const gather = async (): Promise<TaskArgs<'pickSeeds'>> => ({
-      candidates: await joinInTurns(candidates),
-      minDistance,
+    return runner.restarting(async () => {
+      const args = { candidates: await joinInTurns(candidates), minDistance: this.settings.minDistance };
+      const sending = { signal: runner.options.signal, onHost: true, transfer: [args.candidates.buffer] };
+      return runner.send('pickSeeds', args, sending);
     });
-    return runner.runOnHost('pickSeeds', gather, runner.options.signal);
   }
 
   /** x, y and squared depth of the tile's candidates. They are exact once the halo is deeper than anything in the tile. */
@@ -114,9 +112,11 @@ class Segmenter {
 
   /** The seeds inside a rim, and on the rim itself, as far as it lies in the slide, a stand-in for all beyond it. */
   private seedsFor({ seeds, byRow, rows }: SlideSeeds, rim: Rect, window: Rect): Uint32Array {
-    const pairs = new GrowingArray(Uint32Array);
-    const add = (x: number, y: number, label: number): void =>
-      pairs.append([(y - window.y) * window.width + x - window.x, label]);
+    const pairs = new GrowingArray(Uint32Array, 8 * (rim.width + rim.height));
+    const add = (x: number, y: number, label: number): void => {
+      pairs.push((y - window.y) * window.width + x - window.x);
+      pairs.push(label);
+    };
     const all = this.coversAll(window);
     const inside = all ? window : grow(rim, -1);
     for (let i = countAtMost(rows, inside.y - 1); rows[i] < inside.y + inside.height; i++) {
@@ -191,7 +191,11 @@ export async function segmentSlide(
 
   const layout = { ...layoutLike(source, 'uint32'), levels: source.levels.slice(0, 1), tileSize: pass.grid.tileSize };
   const labels = derive(ctx, layout, options, {
-    plan: async (reader, request) => ({ op: 'pixels', pixels: await segmenter.label(reader, picked, request) }),
+    plan: async (reader, request) => ({
+      op: 'pixels',
+      pixels: await segmenter.label(reader, picked, request),
+      isOwn: true,
+    }),
     mayHaveLabels: (rect) => picked.seeds.length > 0 && intersect(rect, area).width * intersect(rect, area).height > 0,
     highestLabel: picked.seeds.length / 2,
     // A cell is connected, so one that does not reach a seam does not go on beyond it. A region may cut it apart.

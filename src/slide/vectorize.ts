@@ -15,6 +15,7 @@ import { Runner } from './run/runner.js';
 import { above, traitsOf, type EndTest } from './run/traits.js';
 import { checkOneChannel } from './sources/derive.js';
 import type { TracedPieces } from './tasks/outline-tasks.js';
+import { ownBuffers } from './tasks/plan.js';
 
 /** The outlines of many more runs would block the page as they arrive from a worker. */
 const RUNS_A_PART = 2 ** 13;
@@ -79,9 +80,12 @@ export async function* vectorizeSlide(
   const pass = runner.pass([labels], area, { bytesPerPixel: 24 });
   const outlineTile = async (tile: Rect, stop: AbortSignal): Promise<TracedPieces> => {
     if (traitsOf(labels).mayHaveLabels?.(tile) === false) return { json: '[]', open: new Uint32Array() };
-    const tiles = await runner.plans([labels], tile, stop);
-    // Tracing is serial, so stored labels gain nothing from the GPU.
-    return runner[tiles[0].op === 'pixels' ? 'runOnHost' : 'run']('outlineTile', { tiles, tile, options }, stop);
+    return runner.restarting(async () => {
+      const tiles = await runner.plans([labels], tile, stop);
+      // Tracing is serial, so stored labels gain nothing from the GPU.
+      const sending = { signal: stop, onHost: tiles[0].op === 'pixels', transfer: ownBuffers(tiles[0]) };
+      return runner.send('outlineTile', { tiles, tile, options }, sending);
+    });
   };
 
   const hasEnded = groupPieces

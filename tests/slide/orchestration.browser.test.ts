@@ -103,20 +103,35 @@ describe('workers', () => {
     await vi.waitFor(() => expect(workers.every(({ ended }) => ended)).toBe(true), { timeout: 60_000 });
   });
 
-  test('one that is killed while it holds all the seeds is given them again', async () => {
-    const nuclei = slide.channelSource(cpu, image, [0]);
-    const { seeds } = await slide.segmentSlide(cpu, nuclei, tiled);
-    const { postMessage } = Worker.prototype;
-    let attempts = 0;
-    const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (message, options) {
-      if (message.task !== 'pickSeeds' || ++attempts > 1) return postMessage.call(this, message, options);
-      structuredClone(message, options);
-      expect(message.args.candidates).toHaveLength(0);
-      this.terminate();
-    });
-    onTestFinished(() => spy.mockRestore());
-    expect((await slide.segmentSlide(cpu, nuclei, { ...tiled, workers: 2 })).seeds).toEqual(seeds);
-    expect(attempts).toBe(2);
+  test.each(['pickSeeds', 'measureTile', 'outlineTile'])(
+    'one that is killed with the only copy of the data for %s is given it again',
+    async (task) => {
+      const run = async (workers) => {
+        const options = { tileSize: 256, workers };
+        const labels = await slide.segmentSlide(cpu, slide.channelSource(cpu, image, [0]), options);
+        const outlines = await collect(slide.vectorizeSlide(cpu, labels, options));
+        return [await slide.measureSlide(cpu, labels, image, options), outlines.flat()];
+      };
+      const { postMessage } = Worker.prototype;
+      let moved;
+      const spy = vi.spyOn(Worker.prototype, 'postMessage').mockImplementation(function (message, options) {
+        if (message.task !== task || moved) return postMessage.call(this, message, options);
+        moved = structuredClone(options.transfer, options);
+        this.terminate();
+      });
+      onTestFinished(() => spy.mockRestore());
+      expect(await run(2)).toEqual(await run(0));
+      expect(moved).toHaveLength(1);
+    },
+  );
+
+  test('leave a loader the tiles that it keeps', async () => {
+    const labels = slide.polygonSource(cpu, polygons, image);
+    const kept = [];
+    const read = async (request) => kept[kept.push(await labels.read(request)) - 1];
+    const { area } = await slide.measureSlide(cpu, { ...labels, read }, image, { tileSize: 256, workers: 2 });
+    expect(area).toEqual(expected.area);
+    expect(kept.map(({ data }) => data.length)).toEqual(kept.map(({ width, height }) => width * height));
   });
 
   test('where none starts, asking for them is an error and the default does without', async () => {

@@ -24,7 +24,7 @@ const PAGE = 15;
 
 /** One side for all crops, so that sizes can be compared. */
 function sideFor(cells: Cells): number {
-  return clamp(Math.round(1.6 * percentile(sortedSample(column(cells, 'major_axis')), 95)), 24, 256);
+  return clamp(Math.round(1.6 * percentile(sortedSample(column(cells, 'major_axis'), 4096), 95)), 24, 256);
 }
 
 async function drawCrop(

@@ -10,7 +10,6 @@ import { checkContext, Context } from '../../runtime/context.js';
 import type { Plan } from '../tasks/plan.js';
 import { runTask, type TaskArgs, type TaskName, type TaskResult } from '../tasks/tasks.js';
 import { Grid } from './grid.js';
-import { buffersOf } from './messages.js';
 import { checkSlideOptions, DEFAULT_MEMORY, type SlideOptions } from './options.js';
 import { DEFAULT_RETRIES, readTile } from './read-tile.js';
 import { liveContext, mayRecover, resourcesOf } from './resources.js';
@@ -22,8 +21,13 @@ const MAX_RESTARTS = 3;
 /** Work on fewer pixels is done sooner than a worker starts. */
 const SMALL_JOB = 2 ** 20;
 
-/** Arguments too large to copy without blocking a page are made anew for each attempt, and moved to the worker. */
-type Arguments<N extends TaskName> = TaskArgs<N> | (() => Promise<TaskArgs<N>>);
+export interface Sending {
+  signal?: AbortSignal;
+  /** For a task that has no use for a GPU. */
+  onHost?: boolean;
+  /** Buffers of the arguments that are moved to the worker, since copying them would block the page. */
+  transfer?: ArrayBuffer[];
+}
 
 /** A grid, and how many of its tiles the budget lets be in flight. */
 export interface Pass {
@@ -100,12 +104,12 @@ export class Runner {
 
   /** On the context's back end. */
   run<N extends TaskName>(name: N, args: TaskArgs<N>, signal?: AbortSignal): Promise<TaskResult<N>> {
-    return this.attempt(name, args, signal, () => !this.onGpu);
+    return this.restarting(() => this.send(name, args, { signal }));
   }
 
   /** In a worker if there is one, for tasks that have no use for a GPU. */
-  runOnHost<N extends TaskName>(name: N, args: Arguments<N>, signal?: AbortSignal): Promise<TaskResult<N>> {
-    return this.attempt(name, args, signal, () => true);
+  runOnHost<N extends TaskName>(name: N, args: TaskArgs<N>, signal?: AbortSignal): Promise<TaskResult<N>> {
+    return this.restarting(() => this.send(name, args, { signal, onHost: true }));
   }
 
   /** Tiles fit the chunks of the first source. */
@@ -137,28 +141,29 @@ export class Runner {
     }
   }
 
-  private async attempt<N extends TaskName>(
+  /** One try, for use within `restarting`: what is transferred is gone, and must be made anew for the next. */
+  async send<N extends TaskName>(
     name: N,
-    given: Arguments<N>,
-    signal: AbortSignal | undefined,
-    inWorker: () => boolean,
+    args: TaskArgs<N>,
+    { signal, onHost, transfer }: Sending,
   ): Promise<TaskResult<N>> {
+    if (this.pool && (onHost || !this.onGpu))
+      return (await this.pool.run(name, args, signal, transfer)) as TaskResult<N>;
+    await yieldToEventLoop();
+    throwIfAborted(signal);
+    return runTask(this.live, name, args);
+  }
+
+  /** Starts `attempt` over if a worker dies or the device is lost. */
+  async restarting<R>(attempt: () => Promise<R>): Promise<R> {
     for (let restarts = 0; ; restarts++) {
       this.live = await liveContext(this.ctx);
-      const args = typeof given === 'function' ? await given() : given;
-      const transfer = args === given ? [] : [...buffersOf(args)];
       try {
-        if (this.pool && inWorker()) return (await this.pool.run(name, args, signal, transfer)) as TaskResult<N>;
-        await yieldToEventLoop();
-        throwIfAborted(signal);
-        return await runTask(this.live, name, args);
+        return await attempt();
       } catch (error) {
         const code = error instanceof CytotileError && error.code;
-        if (
-          restarts === MAX_RESTARTS ||
-          !(code === 'worker-failed' || (code === 'device-lost' && mayRecover(this.ctx)))
-        )
-          throw error;
+        const isCurable = code === 'worker-failed' || (code === 'device-lost' && mayRecover(this.ctx));
+        if (restarts === MAX_RESTARTS || !isCurable) throw error;
       }
     }
   }

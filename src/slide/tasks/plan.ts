@@ -15,7 +15,8 @@ import type { Work } from '../../runtime/work.js';
  * GPU, and the tiles in between never travel.
  */
 export type Plan =
-  | { op: 'pixels'; pixels: Pixels }
+  /** `isOwn` if nothing else has their memory; a user's source may keep what it gives. */
+  | { op: 'pixels'; pixels: Pixels; isOwn?: boolean }
   | ReadPlan
   | { op: 'rasterize'; outlines: Outlines }
   | { op: 'select'; input: Plan; channels: readonly number[] }
@@ -30,6 +31,12 @@ export interface ReadPlan {
   recipe: SourceRecipe;
   request: TileRequest;
   retries: number;
+}
+
+/** The memory that was filled for this plan alone, and so may be moved to a worker. */
+export function ownBuffers(plan: Plan): ArrayBuffer[] {
+  if ('input' in plan) return ownBuffers(plan.input);
+  return plan.op === 'pixels' && plan.isOwn ? [plan.pixels.data.buffer as ArrayBuffer] : [];
 }
 
 export async function resolveReads(plan: Plan, read: (plan: ReadPlan) => Promise<Pixels>): Promise<Plan> {
