@@ -6,13 +6,19 @@ const runJob = (settings) =>
   runForJson(process.execPath, [join(import.meta.dirname, 'slide-job.mjs'), JSON.stringify(settings)]);
 const megabytes = (bytes) => bytes / 1e6;
 
+/** The jobs take turns, so that a slow minute of the machine does not fall on one alone. Gives each one's median run. */
+function medianRuns(jobs) {
+  const rounds = [0, 1, 2].map(() => jobs.map((job) => ({ ...job, ...runJob(job) })));
+  return jobs.map((_, i) => rounds.map((round) => round[i]).sort((a, b) => a.seconds - b.seconds)[1]);
+}
+
 export function benchSlides() {
-  const runs = [
-    [15_811, 2],
-    [50_000, 2],
-    [50_000, 1],
-  ].map(([side, workers]) => ({ side, workers, ...runJob({ job: 'measure', side, workers }) }));
-  printTable('measureSlide on the synthetic RGB slide, in Node', [
+  const runs = medianRuns([
+    { job: 'measure', side: 15_811, workers: 2 },
+    { job: 'measure', side: 50_000, workers: 2 },
+    { job: 'measure', side: 50_000, workers: 1 },
+  ]);
+  printTable('measureSlide on the synthetic RGB slide, in Node, as the median of three runs', [
     ['Side', 'Cells', 'Workers', 'Seconds', 'Peak memory, MB', 'Of that, polygons, index and table, MB'],
     ...runs.map(({ side, cells, workers, seconds, peakBytes, dataBytes }) => [
       side.toLocaleString('en-US'),
