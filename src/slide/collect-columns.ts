@@ -8,6 +8,9 @@ export interface Finished {
   rows: number[];
 }
 
+/** Few, since at first each row touches a fresh page of memory in every column. */
+const ROWS_BETWEEN_PAUSES = 64;
+
 /** Moves the `count` rows that have a label to the top. Label n must be in row n − 1. */
 async function closeGaps(columns: MeasuredColumns, count: number): Promise<MeasuredColumns> {
   const { label } = columns;
@@ -34,10 +37,13 @@ export async function collectColumns(
 ): Promise<MeasuredColumns> {
   let columns = undefined as unknown as MeasuredColumns;
   let count = 0;
+  const pace = pacer();
   for await (const { sums, rows } of batches) {
     columns ??= createColumns(highestLabel ?? sums.label.length, sums);
-    for (const row of rows) writeRow(columns, highestLabel === undefined ? row : sums.label[row] - 1, sums, row);
-    count += rows.length;
+    for (const row of rows) {
+      if (++count % ROWS_BETWEEN_PAUSES === 0) await pace(count, columns.label.length);
+      writeRow(columns, highestLabel === undefined ? row : sums.label[row] - 1, sums, row);
+    }
   }
   return count < columns.label.length ? closeGaps(columns, count) : columns;
 }

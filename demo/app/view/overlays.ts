@@ -67,10 +67,8 @@ export function overlayOf(ctx: Context, cells: Cells, mode: OverlayMode, measure
     case 'fills':
       return styled(cells.labels, { opacity: 0.65 });
     case 'class': {
-      // Segmented cells have no class, and a colour for each of millions would block the page.
-      const colors = cells.hasClasses ? colorsOfClasses(cells) : colorsByClass({ label: [1], class: [null] });
-      const color = cells.hasClasses ? colors : colors.legend[0].color;
-      return styled(cells.labels, { color, opacity: 0.2, outline: 2 }, { title: 'Class', classes: colors.legend });
+      const color = colorsOfClasses(cells);
+      return styled(cells.labels, { color, opacity: 0.2, outline: 2 }, { title: 'Class', classes: color.legend });
     }
     case 'measurement':
       return byMeasurement(cells, measurement);
