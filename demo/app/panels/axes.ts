@@ -12,8 +12,16 @@ export interface Axis {
 
 const MARGIN = { left: 46, right: 10, top: 8, bottom: 32 };
 
-/** The finite values' range, never empty. */
-export function extentOf(values: ArrayLike<number>): [number, number] {
+const extents = new WeakMap<Float64Array, [number, number]>();
+
+/** The finite values' range, never empty. It is remembered, since a column may have millions. */
+export function extentOf(values: Float64Array): [number, number] {
+  const extent = extents.get(values) ?? findExtent(values);
+  extents.set(values, extent);
+  return extent;
+}
+
+function findExtent(values: Float64Array): [number, number] {
   let [low, high] = [Infinity, -Infinity];
   for (let i = 0; i < values.length; i++) {
     if (!Number.isFinite(values[i])) continue;

@@ -2,6 +2,7 @@
 import { column, measurementNames, type Cells } from '../data/cells.js';
 import { byId, freshPen, pen, setOptions, themeColor, toHex } from '../dom.js';
 import { formatCount } from '../format.js';
+import { letPageBreathe, updater } from '../jobs.js';
 import { histogram } from '../numbers.js';
 import { watch } from '../signal.js';
 import { NO_ROW, state } from '../state.js';
@@ -105,6 +106,16 @@ export function setUpPlot(): void {
     plot = drawPlot();
     if (plot) markSelected(plot);
   };
+  // A new result is much work for the table and the picture already.
+  const drawInTurns = updater(async () => {
+    for (const choice of [xChoice, yChoice]) {
+      await letPageBreathe();
+      const cells = state.cells.value;
+      if (cells && choice.value !== HISTOGRAM) extentOf(column(cells, choice.value));
+    }
+    await letPageBreathe();
+    redraw();
+  });
   canvas.getContext('2d', { willReadFrequently: true });
   watch([state.cells], () => {
     const names = measurementNames(state.cells.value);
@@ -115,8 +126,7 @@ export function setUpPlot(): void {
       names.find((name) => name.startsWith('mean_')) ?? HISTOGRAM,
     );
     plot = null;
-    // In a task of its own, since a new result is much work for the table and the picture already.
-    setTimeout(redraw);
+    drawInTurns();
   });
   watch([state.selected], () => plot && markSelected(plot));
   xChoice.onchange = yChoice.onchange = redraw;
