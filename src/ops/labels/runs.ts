@@ -50,10 +50,12 @@ export function paintRuns(runs: Runs, size: Size, result: Uint32Array): void {
   const words = new Uint32Array(memory);
   const { width } = size;
   forEachStrip(runs, size, (top, bottom, own) => {
-    const strip = words.subarray(0, (bottom - top) * width).fill(0);
+    const length = (bottom - top) * width;
+    // Not `subarray(…).fill(0)`: once that is optimized, Firefox gives back the whole array.
+    words.fill(0, 0, length);
     words.set(own, RUNS_AT / 4);
     simd.paintRuns(RUNS_AT, RUNS_AT + own.byteLength, -4 * top * width, width);
-    result.set(strip, top * width);
+    result.set(words.subarray(0, length), top * width);
   });
 }
 
